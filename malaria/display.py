@@ -1,0 +1,107 @@
+"""A model as its author wrote it: equations and the table of transitions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import sympy
+
+from malaria import checks, distributions
+from malaria.expressions import Vocabulary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from malaria.model import Formula, Model
+
+# A longer equation continues on the next line.
+LINE_CHARACTERS = 170
+
+
+def written(model: Model, formula: Formula) -> sympy.Expr:
+    """The formula with its definitions left as names."""
+    constants = (*model.parameters, *model.definitions)
+    return checks.parsed(formula, Vocabulary(tuple(model.states), constants, tuple(model.delays)))
+
+
+def written_drift(model: Model, spelling_out: sympy.Symbol) -> sympy.ImmutableMatrix:
+    """The drift with only those definitions written out that depend on the given symbol."""
+    meanings = {sympy.Symbol(name): model.parse(name) for name in model.definitions}
+    hiding = {name: meaning for name, meaning in meanings.items() if meaning.has(spelling_out)}
+    rates = [written(model, each.rate).xreplace(hiding) for each in model.transitions]
+    return model.stoichiometry * sympy.ImmutableMatrix(len(rates), 1, rates)
+
+
+def latex(expression: sympy.Expr | str) -> str:
+    """LaTeX for an expression or a name."""
+    return sympy.latex(sympy.Symbol(expression) if isinstance(expression, str) else expression)
+
+
+def _signed(model: Model, term: sympy.Expr, amount: float = 1) -> str:
+    """One term of an equation with its sign, averaged over any distributed delay it names."""
+    if term.could_extract_minus_sign() and not term.is_Add:
+        term, amount = -term, -amount
+    body = latex(term)
+    named = model.parse(term).free_symbols
+    if any(distributions.is_distribution(model.delays.get(each.name)) for each in named):
+        body = rf"\mathbb{{E}}\left[{body}\right]"
+    elif term.is_Add:
+        body = rf"\left({body}\right)"
+    factor = "" if abs(amount) == 1 else rf"{abs(amount):g} \cdot "
+    return f"{'-' if amount < 0 else '+'} {factor}{body}"
+
+
+def _joined(terms: list[str]) -> str:
+    lines = [""]
+    for term in terms:
+        if lines[-1] and len(lines[-1]) + len(term) > LINE_CHARACTERS:
+            lines.append("")
+        lines[-1] += f" {term}"
+    return r" \\ &\quad".join(lines).removeprefix(" + ") or "0"
+
+
+def as_latex(model: Model) -> str:
+    rows = []
+    for state in model.states:
+        drift = [
+            _signed(model, written(model, each.rate), each.change[state])
+            for each in model.transitions
+            if state in each.change
+        ]
+        if not model.noise:
+            rows.append(rf"\frac{{d{latex(state)}}}{{dt}} &= {_joined(drift)}")
+            continue
+        noise = [
+            rf"{_signed(model, written(model, terms[state]))}\,dW_{{{index}}}"
+            for index, terms in enumerate(model.noise, start=1)
+            if state in terms
+        ]
+        row = rf"d{latex(state)} &= \Big[{_joined(drift)}\Big]\,dt"
+        rows.append(row + (r" \\ &\quad " + _joined(["", *noise]) if noise else ""))
+    for name, formula in model.definitions.items():
+        rows.append(f"{latex(name)} &= {latex(written(model, formula))}")
+    return "$$\\begin{aligned}\n" + " \\\\[0.5em]\n".join(rows) + "\n\\end{aligned}$$"
+
+
+def as_text(model: Model) -> str:
+    values = {**model.states, **model.parameters, **model.delays}
+    lines = [", ".join(f"{name}={distributions.describe(x)}" for name, x in values.items())]
+    lines += [f"{dict(each.change)} at rate {each.rate}" for each in model.transitions]
+    lines += [f"dW_{i}: {dict(terms)}" for i, terms in enumerate(model.noise, start=1)]
+    lines += [f"{name} = {formula}" for name, formula in model.definitions.items()]
+    return "Model(\n" + "".join(f"    {line}\n" for line in lines) + ")"
+
+
+def transition_table(model: Model) -> pd.DataFrame:
+    import pandas as pd
+
+    rows = [
+        (
+            each.name,
+            ", ".join(f"${latex(state)} {amount:+g}$" for state, amount in each.change.items()),
+            f"${latex(written(model, each.rate))}$",
+        )
+        for each in model.transitions
+    ]
+    index = pd.RangeIndex(1, len(rows) + 1, name="Transition")
+    return pd.DataFrame(rows, index=index, columns=["Event", "Change", "Rate"])
