@@ -1,0 +1,128 @@
+"""Text and HTML that read the same in JupyterLab and on the site."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+from docutils.nodes import make_id
+from IPython.display import Markdown, display
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+VERDICTS = {
+    "reproduced": "equal to the printed digits, or confirmed symbolically",
+    "consistent": "a random quantity inside our sampling band, or a statement our runs support",
+    "explained": "differs, and one named change to the calculation recovers what is printed",
+    "differs": "differs, and the cause is unknown or only suspected",
+    "refuted": "a statement with a counterexample that the chapter computes",
+}
+OPENING = "malaria-opening"
+# An output's metadata holds, under this key, the HTML that replaces it on the site.
+SITE = "malaria_site"
+
+_markdown = MarkdownIt("commonmark", {"html": False}).use(dollarmath_plugin)
+_markdown.add_render_rule(
+    "math_inline",
+    lambda self, tokens, i, *_: f'<span class="math">\\({escape(tokens[i].content)}\\)</span>',
+)
+
+
+def say(text: str) -> None:
+    """Show Markdown as prose. Use it with an f-string, in a cell tagged `remove-input`."""
+    # Only spaces are taken off, and only what the later lines share, as in a docstring.
+    first, *rest = text.strip().split("\n")
+    margin = min((len(line) - len(line.lstrip(" ")) for line in rest if line.strip()), default=0)
+    display(Markdown("\n".join([first, *(line[margin:] for line in rest)])))
+
+
+def opening() -> None:
+    """Keep a place at the top of a chapter for the verdict, which `Record.finish` fills."""
+    waiting = "The verdict appears here when the last cell has run."
+    display({"text/html": f"<p><em>{waiting}</em></p>"}, raw=True, display_id=OPENING)
+
+
+def pretty(value: Any, digits: int = 4) -> str:
+    """A number to so many significant digits, as Markdown: 0.8225, or $5.147 \\times 10^{11}$."""
+    number = float(value)
+    if abs(number) < 1e6 and abs(float(f"{number:.{digits}g}")) >= 10**digits:
+        return typeset(f"{number:.0f}")
+    return typeset(f"{number:.{digits}g}")
+
+
+def typeset(number: str) -> str:
+    """The text of a number as Markdown, with its digits untouched."""
+    if match := re.fullmatch(r"(.+)[eE]([+-]?\d+)(%?)", number):
+        return rf"${match[1]} \times 10^{{{int(match[2])}}}${match[3]}"
+    return number.replace("-", "−")
+
+
+def inline(text: str) -> str:
+    """One line of Markdown with `$maths$` as HTML. HTML in the text stays text."""
+    return str(_markdown.renderInline(text))
+
+
+def paragraphs(text: str) -> str:
+    """Markdown with `$maths$` as HTML."""
+    return str(_markdown.render("\n".join(line.strip() for line in text.split("\n"))))
+
+
+def title(id: str) -> str:
+    """'Figure 3' for a paper's own `figure-3`, and nothing for the ids of our additions."""
+    match = re.fullmatch(r"(figure|table)-(\d+)", id)
+    return f"{match[1].capitalize()} {match[2]}" if match else ""
+
+
+def anchor(evidence: str, *, site: bool = True) -> str:
+    """The fragment of a figure, table or heading, which Sphinx and JupyterLab spell differently."""
+    return "#" + escape(make_id(evidence) if site else evidence.replace(" ", "-"))
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], kind: str = "", label: str = "Table"
+) -> str:
+    """A table of HTML cells that scrolls sideways when it is wider than the page."""
+    head = "".join(f'<th scope="col">{cell}</th>' for cell in header)
+    body = "\n".join("<tr>" + "".join(f"<td>{c}</td>" for c in row) + "</tr>" for row in rows)
+    return (
+        f'<div class="malaria-scroll" style="overflow-x:auto" tabindex="0" role="region" '
+        f'aria-label="{escape(label)}"><table class="malaria-table {kind}">'
+        f"<thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>"
+    )
+
+
+def badge(verdict: str | None, count: int | None = None) -> str:
+    """A verdict as a coloured label."""
+    if verdict is None:
+        return "no verdict"
+    text = verdict if count is None else f"{count} {verdict}"
+    return f'<span class="verdict {verdict}" title="{VERDICTS[verdict]}">{text}</span>'
+
+
+def tally(claims: Sequence[Mapping[str, Any]]) -> str:
+    """How many claims got each verdict."""
+    counts = Counter(claim["verdict"] for claim in claims)
+    badges = " ".join(badge(verdict, counts[verdict]) for verdict in VERDICTS if counts[verdict])
+    return f'<p class="malaria-tally">Claims checked: {len(claims)}. {badges}</p>'
+
+
+def remark(claim: Mapping[str, Any]) -> str:
+    """The author's note on a claim and the computed reason for its verdict, as Markdown."""
+    return " ".join(filter(None, [claim["note"], claim["reason"]]))
+
+
+def claims_table(claims: Sequence[Mapping[str, Any]], page: str = "", *, site: bool = True) -> str:
+    """The ledger, with each claim linked to its evidence on `page`."""
+    rows = []
+    for claim in claims:
+        link = page + anchor(claim["evidence"], site=site)
+        text = f'<a href="{link}">{inline(claim["where"])}</a>: {inline(claim["what"])}'
+        if remark(claim):
+            text += f'<br><small class="malaria-note">{inline(remark(claim))}</small>'
+        printed, ours = (inline(shown) for shown in claim["shown"])
+        if claim["kind"] == "formula" and claim["verdict"] == "reproduced":
+            ours = "the same"
+        printed, ours = (f'<div class="malaria-value">{cell}</div>' for cell in (printed, ours))
+        rows.append([text, printed, ours, badge(claim["verdict"])])
+    return table(["Claim", "Printed", "Ours", "Verdict"], rows, "claims", "Claims")

@@ -1,0 +1,196 @@
+"""Running notebooks under papermill, each in a process of its own."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import psutil
+import yaml
+
+from . import files, parameters
+from .errors import UserError
+from .project import RUN_FOLDER
+
+_KERNEL = "malaria-book"
+
+
+@contextmanager
+def staging(out: Path) -> Iterator[Path]:
+    """A scratch folder inside `out`, where work stays until all of it has succeeded."""
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".malaria-", dir=out.resolve()) as folder:
+        yield Path(folder)
+
+
+def read_notebook(path: Path) -> Any:
+    """The notebook at `path`."""
+    try:
+        return nbformat.read(path, as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise UserError(f"{path} is not a notebook that can be read: {error}") from None
+
+
+def kernel_environment(folder: Path, name: str = _KERNEL) -> dict[str, str]:
+    """Variables under which the kernel `name` is this Python, whatever else is installed."""
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    spec = {"argv": command, "display_name": "Python 3 (malaria-book)", "language": "python"}
+    files.write_atomically(folder / "kernels" / name / "kernel.json", json.dumps(spec).encode())
+    search = filter(None, [str(folder), os.environ.get("JUPYTER_PATH")])
+    return os.environ | {"JUPYTER_PATH": os.pathsep.join(search)}
+
+
+def stop(process: subprocess.Popen) -> None:
+    """End a process that we started, and the kernel that it started."""
+    if process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            for child in psutil.Process(process.pid).children(recursive=True):
+                with suppress(psutil.NoSuchProcess):
+                    child.kill()
+        process.kill()
+        process.wait()
+
+
+def execute(notebooks: Sequence[Path], stage: Path, given: dict[str, Any] | None = None) -> None:
+    """Run the notebooks, one to a core, leaving results and executed copies in `stage/results`."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    environment = kernel_environment(stage / "jupyter") | {
+        RUN_FOLDER: str(stage / "results"),
+        "MALARIA_PROGRESS": "0",
+        "PYTHONHASHSEED": "0",
+        # The matrices are small, and idle BLAS threads spin on the cores of the other notebooks.
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    environment.pop("MPLBACKEND", None)
+    waiting, running = list(notebooks), list[_Run]()
+    try:
+        while waiting or running:
+            while waiting and len(running) < (cores or 1):
+                running.append(_Run.start(waiting.pop(0), stage, given or {}, environment))
+            time.sleep(0.05)
+            for run in [run for run in running if run.process.poll() is not None]:
+                run.collect(stage / "results")
+                running.remove(run)
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt("; ".join(run.position() for run in running)) from None
+    finally:
+        for run in running:
+            stop(run.process)
+
+
+def check_publishable(stage: Path, out: Path) -> None:
+    """Refuse if the staged results would overwrite a file that no run made."""
+    for folder in (path for path in (stage / "results").glob("*") if path.is_dir()):
+        files.check_replaceable(folder, out / "results" / folder.name)
+        record = out / "results" / f"{folder.name}.json"
+        if record.exists() and not re.match(rb'\{\s*"format":', record.read_bytes()):
+            files.refuse(record)
+
+
+def publish(stage: Path, out: Path) -> None:
+    """Move the staged results to `out/results`."""
+    check_publishable(stage, out)
+    for folder in [path for path in (stage / "results").glob("*") if path.is_dir()]:
+        files.replace_folder(folder, out / "results" / folder.name)
+        new, old = (base / "results" / f"{folder.name}.json" for base in (stage, out))
+        if new.exists():
+            files.write_atomically(old, new.read_bytes())
+        else:
+            old.unlink(missing_ok=True)
+
+
+@dataclass
+class _Run:
+    source: Path
+    folder: Path
+    process: subprocess.Popen
+    started: float
+
+    @classmethod
+    def start(
+        cls, source: Path, stage: Path, given: dict[str, Any], environment: dict[str, str]
+    ) -> "_Run":
+        notebook = read_notebook(source)
+        values = parameters.convert(given, parameters.defaults(notebook))
+        folder = stage / "work" / source.stem
+        folder.mkdir(parents=True)
+        # papermill reads braces in a path as placeholders, so it is given fixed, relative names.
+        nbformat.write(notebook, folder / "in.ipynb")
+        (folder / "values.yml").write_text(yaml.safe_dump(values), "utf-8")
+        command = [sys.executable, "-m", "papermill", "in.ipynb", "out.ipynb", "-f", "values.yml"]
+        command += ["-k", _KERNEL, "-l", "python", "--no-progress-bar", "--start-timeout", "300"]
+        with (folder / "log").open("wb") as log:
+            process = subprocess.Popen(
+                command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log,
+                stderr=log, start_new_session=True,
+            )  # fmt: skip
+        return cls(source, folder, process, time.monotonic())
+
+    def collect(self, results: Path) -> None:
+        name = self.source.stem
+        if self.process.returncode:
+            raise UserError(self._failure())
+        notebook = read_notebook(self.folder / "out.ipynb")
+        record = results / f"{name}.json"
+        if record.exists():
+            _check_evidence(self.source, notebook, json.loads(record.read_bytes()))
+        elif any("Record(" in cell.source for cell in notebook.cells if cell.cell_type == "code"):
+            raise UserError(
+                f"{self.source.name} wrote no results. It needs Record({name!r}, ...), with its "
+                "own name, and record.finish() in its last cell."
+            )
+        notebook.metadata.kernelspec = {
+            "name": "python3", "display_name": "Python 3", "language": "python",
+        }  # fmt: skip
+        files.write_atomically(results / name / f"{name}.ipynb", nbformat.writes(notebook).encode())
+        print(f"ran {name} in {time.monotonic() - self.started:.0f} s", flush=True)
+
+    def _current(self) -> tuple[int, Any]:
+        """The cell that failed or is running, counted among the author's own cells."""
+        with suppress(OSError, UserError):
+            number = 0
+            for cell in read_notebook(self.folder / "out.ipynb").cells:
+                added = {"injected-parameters", "papermill-error-cell-tag"}
+                number += not added & set(cell.metadata.get("tags", []))
+                if cell.metadata.get("papermill", {}).get("status") in ("failed", "running"):
+                    return number, cell
+        return 0, None
+
+    def position(self) -> str:
+        number, cell = self._current()
+        return f"{self.source.name}, cell {number}" if cell else self.source.name
+
+    def _failure(self) -> str:
+        _, cell = self._current()
+        errors = [o for o in (cell or {}).get("outputs", []) if o.output_type == "error"]
+        if not errors:
+            log = (self.folder / "log").read_text("utf-8", "replace").strip().splitlines()
+            return f"{self.position()}: the kernel stopped. {log[-1] if log else ''}"
+        error = errors[0]
+        trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+        line = re.search(r"^-+> *(\d+) (.*)", trace, re.MULTILINE)
+        place = f", line {line[1]}\n    {line[2].strip()}" if line else ""
+        message = f"{self.position()}{place}\n{error.ename}: {error.evalue}"
+        # These two are how the package refuses input; any other is a fault in the code.
+        return message if error.ename in ("ValueError", "SolverError") else f"{message}\n\n{trace}"
+
+
+def _check_evidence(source: Path, notebook: Any, results: dict[str, Any]) -> None:
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    targets = re.findall(r"^#+ +(.*?) *$", text, re.MULTILINE)
+    targets += [entry["id"] for entry in results["figures"] + results["tables"]]
+    for claim in results["claims"]:
+        if targets.count(claim["evidence"]) != 1:
+            raise UserError(
+                f"{source.name}: the evidence for claim {claim['id']!r} is {claim['evidence']!r}, "
+                "which must be the id of a figure or table or the text of exactly one heading."
+            )

@@ -1,0 +1,94 @@
+"""A plot with a slider whose frames are computed beforehand, so that it needs no kernel."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+from matplotlib.colors import to_hex
+
+from ..plotting import CYCLE
+
+_DASHES = {"--": "dash", ":": "dot", "-.": "dashdot"}
+
+
+def slider_figure(
+    frames: Mapping[Any, pd.DataFrame],
+    *,
+    label: str,
+    xlabel: str,
+    ylabel: str,
+    start: Any,
+    log_y: bool,
+    styles: Mapping[str, Mapping[str, Any]],
+) -> go.Figure:
+    """One line for each column of a frame, and one slider step for each frame."""
+    values = list(frames)
+    if len(values) < 2:
+        raise ValueError("a slider needs at least two frames")
+    if start is not None and start not in values:
+        raise ValueError(f"start={start!r} is not one of the slider's values, {values}")
+    active = 0 if start is None else values.index(start)
+    columns = list(frames[values[0]])
+    if any(list(frame) != columns for frame in frames.values()):
+        raise ValueError("every frame of a slider needs the same columns")
+
+    def lines(frame: pd.DataFrame) -> dict[str, list[list[float]]]:
+        return {
+            "x": [_short(frame.index)] * len(columns),
+            "y": [_short(frame[column]) for column in columns],
+        }
+
+    figure = go.Figure()
+    first = lines(frames[values[active]])
+    for i, column in enumerate(columns):
+        style = styles.get(column, {})
+        line = {
+            "color": to_hex(style.get("color", CYCLE[i % len(CYCLE)])),
+            "dash": _DASHES.get(style.get("linestyle", "-"), "solid"),
+        }
+        figure.add_scatter(x=first["x"][i], y=first["y"][i], name=column, mode="lines", line=line)
+    steps = [
+        {
+            "method": "restyle",
+            "args": [lines(frame)],
+            "label": value if isinstance(value, str) else f"{value:.4g}",
+        }
+        for value, frame in frames.items()
+    ]
+    # The axes span every frame, so that the curves move and the scale does not.
+    everything = pd.concat(frames.values())
+    y = everything.where(everything > 0) if log_y else everything
+    span = [y.min(axis=None), y.max(axis=None)]
+    axis = {"gridcolor": "#e6e6e6", "zeroline": False, "automargin": True, "fixedrange": True}
+    figure.update_layout(
+        template="none",
+        height=440,
+        margin={"l": 55, "r": 20, "t": 30, "b": 40},
+        font={"size": 13, "color": "#222"},
+        paper_bgcolor="white",
+        plot_bgcolor="white",
+        hovermode="x unified",
+        legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"},
+        xaxis=axis | {"title": xlabel, "range": [everything.index.min(), everything.index.max()]},
+        yaxis=axis
+        | {
+            "title": ylabel,
+            "type": "log" if log_y else "linear",
+            "exponentformat": "power",
+            "autorangeoptions": {"include": span},
+        },
+        sliders=[
+            {
+                "active": active,
+                "steps": steps,
+                "currentvalue": {"prefix": f"{label} = "},
+                "pad": {"t": 55, "b": 10},
+            }
+        ],
+    )
+    return figure
+
+
+def _short(values: Any) -> list[float]:
+    return [float(f"{value:.5g}") for value in values]
