@@ -4,9 +4,14 @@ from malaria import models
 from malaria.analysis.branching import offspring_generating_functions, outbreak_probability
 from malaria.analysis.calculus import ito
 from malaria.analysis.equilibrium import disease_free_state, equilibria
+from malaria.analysis.statistics import lyapunov_exponent, quantile_band, time_average
 from malaria.analysis.thresholds import next_generation_matrix, reproduction_number
 from malaria.errors import RangeWarning, SolverError
 from malaria.model import Model, Transition
+from malaria.solvers.ode import solve_ode
+from malaria.solvers.random_ode import ode_moments, sample_ode
+from malaria.solvers.sde import simulate_sde
+from malaria.solvers.ssa import simulate_ssa
 
 __all__ = [
     "Model",
@@ -16,9 +21,17 @@ __all__ = [
     "disease_free_state",
     "equilibria",
     "ito",
+    "lyapunov_exponent",
     "models",
     "next_generation_matrix",
+    "ode_moments",
     "offspring_generating_functions",
     "outbreak_probability",
+    "quantile_band",
     "reproduction_number",
+    "sample_ode",
+    "simulate_sde",
+    "simulate_ssa",
+    "solve_ode",
+    "time_average",
 ]

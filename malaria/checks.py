@@ -168,12 +168,11 @@ def within_ranges(model: Model, values: Mapping[str, Any], cure: str = "") -> No
             )
 
 
-def refuse_delays(model: Model, who: str) -> None:
+def refuse_delays(model: Model, who: str, cure: str = "") -> None:
     if model.delays:
-        raise ValueError(
-            f"{who} cannot take delays, and the model has {', '.join(model.delays)}. Use solve_ode "
-            "or simulate_sde, or replace each delay by a chain of states."
-        )
+        cure = cure or "Use solve_ode or simulate_sde, or replace each delay by a chain of states."
+        names = ", ".join(model.delays)
+        raise ValueError(f"{who} cannot take delays, and the model has {names}. {cure}")
 
 
 def require_counts(model: Model, who: str) -> None:

@@ -2,12 +2,12 @@
 
 import ast
 import cmath
+import functools
 import keyword
 import unicodedata
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -78,7 +78,7 @@ def check_name(name: object) -> None:
     raise ValueError(f"{name!r} cannot be a name: {reason}.")
 
 
-@lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=4096)
 def parse(text: str | sympy.Expr, vocabulary: Vocabulary) -> sympy.Expr:
     """The SymPy form of a text. A delayed state, ``I(t - T)``, becomes an undefined function."""
     reader = _Reader(vocabulary)
@@ -120,7 +120,7 @@ class _Reader:
                 result = sympy.Add(*(-term if inverse else term for term, inverse in terms))
             case ast.BinOp(op=ast.Mult() | ast.Div()):
                 terms = self.chain(node, depth, ast.Mult, ast.Div)
-                result = sympy.Mul(*(_tame(term**-1) if inv else term for term, inv in terms))
+                result = _product([_tame(term**-1) if inv else term for term, inv in terms])
             case ast.BinOp(left=left, op=ast.Pow(), right=right):
                 base, exponent = self.read(left, depth), self.read(right, depth)
                 if exponent.is_Float and abs(exponent) < 100 and float(2 * exponent).is_integer():
@@ -181,6 +181,15 @@ class _Reader:
         return expression.xreplace({read: self.call(read.name, read.args) for read in reads})
 
 
+def _product(factors: Sequence[sympy.Expr]) -> sympy.Expr:
+    """Keep 0.3*(N - I - R) a product. Multiplied out, as SymPy would, it rounds to just off 0."""
+    number = sympy.Mul(*(factor for factor in factors if factor.is_Number))
+    rest = sympy.Mul(*(factor for factor in factors if not factor.is_Number))
+    if rest.is_Add and not number.is_Integer and not number.is_zero:
+        return sympy.Mul(number, rest, evaluate=False)
+    return number * rest
+
+
 def _tame(expression: sympy.Expr) -> sympy.Expr:
     """Refuse what is too large or not real before the next operation can build on it."""
     nodes = list(islice(sympy.preorder_traversal(expression), MAX_NODES + 1))
@@ -204,6 +213,15 @@ def _is_real(number: sympy.Expr) -> bool:
 
 
 class _Printer(NumPyPrinter):
+    """Users' names never reach the generated code, so none can shadow one of NumPy's."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        super().__init__()
+        self.arguments = {name: f"_{i}" for i, name in enumerate(names)}
+
+    def _print_Symbol(self, symbol: sympy.Symbol) -> str:
+        return self.arguments[symbol.name]
+
     def _print_Float(self, number: sympy.Float) -> str:
         return repr(float(number))  # SymPy's default drops the last two digits
 
@@ -212,7 +230,7 @@ class _Printer(NumPyPrinter):
         return f"{function}({self._print(step.args[0])}, {float(step.args[1])})"
 
 
-@lru_cache(maxsize=256)
+@functools.lru_cache(maxsize=256)
 def numeric(
     expressions: tuple[sympy.Expr, ...], names: tuple[str, ...]
 ) -> Callable[..., np.ndarray]:
@@ -220,10 +238,11 @@ def numeric(
 
     Arguments broadcast. An undefined result is NaN or infinite, without a warning.
     """
-    # Users' names never reach the generated code, so none can shadow one of NumPy's.
-    safe = {sympy.Symbol(name): sympy.Symbol(f"_{i}") for i, name in enumerate(names)}
-    renamed = [sympy.sympify(each, strict=True).xreplace(safe) for each in expressions]
-    function = sympy.lambdify(list(safe.values()), renamed, "numpy", printer=_Printer(), cse=True)
+    printer = _Printer(names)
+    body = ", ".join(printer.doprint(sympy.sympify(each, strict=True)) for each in expressions)
+    source = f"lambda {', '.join(printer.arguments.values())}: [{body}]"
+    # As lambdify does, but that would also bind each user's name in the code's namespace.
+    function = eval(source, {"numpy": np, "functools": functools, "reduce": functools.reduce})
 
     def evaluate(*values: Any) -> np.ndarray:
         arrays = [np.asarray(value, dtype=float) for value in values]

@@ -1,0 +1,48 @@
+"""Statistics along the paths of an ensemble."""
+
+from typing import TypeVar
+
+import numpy as np
+import xarray as xr
+
+from malaria.errors import finite_number
+
+Result = TypeVar("Result", xr.Dataset, xr.DataArray)
+
+
+def time_average(result: Result) -> Result:
+    """The running average of each path: its integral since the start, over the time elapsed.
+
+    The integral is the trapezoid rule on the output times, so they must resolve the paths.
+    """
+    elapsed = result.time - result.time[0]
+    average = result.cumulative_integrate("time") / elapsed.where(elapsed > 0)
+    return average.where(elapsed > 0, result)
+
+
+def quantile_band(result: Result, coverage: float = 0.9) -> Result:
+    """The median across paths at each time, and the central band that holds `coverage` of them.
+
+    Returns:
+        The lower edge, the median and the upper edge, along the dimension ``quantile``.
+    """
+    if not 0 < finite_number(coverage, "coverage") <= 1:
+        raise ValueError(f"coverage must be a share between 0 and 1, such as 0.9, not {coverage}.")
+    levels = np.round([(1 - coverage) / 2, 0.5, (1 + coverage) / 2], 12)
+    return result.quantile(levels, dim="path", skipna=False)
+
+
+def lyapunov_exponent(result: Result, since: float | None = None) -> Result:
+    """The growth rate of each path's absolute value: log|X(end)/X(since)| / (end - since).
+
+    Args:
+        since: Measure from the first output time at or after this, to leave out a transient.
+            The default is the start. A path that ends at 0 has the exponent minus infinity.
+    """
+    span = result.sel(time=slice(since, None))
+    if span.sizes["time"] < 2:
+        raise ValueError("A Lyapunov exponent needs two output times at or after `since`.")
+    first, last = span.isel(time=0, drop=True), span.isel(time=-1, drop=True)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        growth = np.log(abs(last)) - np.log(abs(first))
+    return growth / float(span.time[-1] - span.time[0])  # type: ignore[return-value]

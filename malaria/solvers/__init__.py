@@ -1,0 +1,1 @@
+"""Solvers. None of them knows a particular model."""

@@ -1,0 +1,165 @@
+"""Run many paths in chunks, on threads or an executor, and gather or summarise them."""
+
+import os
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from malaria.errors import whole_number
+from malaria.model import Model
+from malaria.solvers import results
+from malaria.solvers.kernels import LANES, PATHS_DONE, STOP
+from malaria.solvers.summary import Moments
+
+MAX_PATHS = 10**12
+CHUNK_BYTES = 8 * 2**20
+CHUNKS_IN_FLIGHT = 512
+SECONDS_BEFORE_BAR = 1.0
+
+# task(first, out, control) fills out[path, state, time] and returns any labels of those paths.
+Task = Callable[[int, np.ndarray, np.ndarray], dict[str, np.ndarray]]
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """A request for paths, checked before anything is compiled or allocated."""
+
+    model: Model
+    times: np.ndarray
+    paths: int = 1
+    summary: bool = False
+    workers: int | None = None
+    executor: Executor | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "paths", whole_number(self.paths, "paths"))
+        if self.paths > MAX_PATHS:
+            raise ValueError(f"paths is {self.paths:,}; the limit is {MAX_PATHS:,}.")
+        results.check_size(self.model, self.times, 1 if self.summary else self.paths)
+        if self.workers is not None:
+            object.__setattr__(self, "workers", whole_number(self.workers, "workers"))
+            if self.executor is not None:
+                raise ValueError("Give workers= or executor=, not both: an executor has its own.")
+        if self.executor is not None and not isinstance(self.executor, Executor):
+            raise ValueError(
+                "executor must be a concurrent.futures.Executor; for Dask, client.get_executor()."
+            )
+
+    def dataset(self, task: Task, settings: Mapping[str, Any]) -> xr.Dataset:
+        """Every path, or with `summary` their moments."""
+        if self.summary:
+            moments = Moments()
+            with closing(self._chunks(task, None)) as chunks:
+                for _, part in chunks:
+                    moments = moments.merged(part)
+            values, coords = moments.table()
+            settings = {**settings, "paths": self.paths}
+            return results.labelled(
+                self.model, self.times, values, settings, ("statistic",), coords
+            )
+        values, labels = self.arrays(task)
+        coords = {"path": np.arange(self.paths)} | {n: ("path", x) for n, x in labels.items()}
+        return results.labelled(self.model, self.times, values, settings, ("path",), coords)
+
+    def arrays(self, task: Task) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        values, parts = np.empty((self.paths, len(self.model.states), len(self.times))), []
+        with closing(self._chunks(task, values)) as chunks:
+            for first, (out, labels) in chunks:
+                if self.executor is not None:
+                    values[first : first + len(out)] = out
+                parts.append(labels)
+        return values, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def _chunks(self, task: Task, values: np.ndarray | None) -> Generator[Any, None, None]:
+        """Each chunk's first path and result, in order.
+
+        The size of a chunk does not depend on who runs it, so neither does a summary's rounding.
+        """
+        shape = len(self.model.states), len(self.times)
+        largest = min(max(CHUNK_BYTES // (8 * shape[0] * shape[1]), 1), 2**14)
+        size = min(LANES * -(-self.paths // (8 * LANES)), largest // LANES * LANES or largest)
+        infected = [list(self.model.states).index(state) for state in self.model.infected]
+        pool = self.executor or ThreadPoolExecutor(self.workers or available_cores())
+
+        def submit(first: int) -> tuple[int, np.ndarray, Future]:
+            count, control = min(size, self.paths - first), np.zeros(2)
+            in_place = values is not None and self.executor is None
+            out = values[first : first + count] if in_place else (count, *shape)  # type: ignore[index]
+            summarise = infected if self.summary else None
+            return first, control, pool.submit(_run_chunk, task, first, out, control, summarise)
+
+        starts = iter(range(0, self.paths, size))
+        running: deque[tuple[int, np.ndarray, Future]] = deque()
+        bar = ProgressBar(self.paths)
+        try:
+            for first in islice(starts, CHUNKS_IN_FLIGHT):
+                running.append(submit(first))
+            while running:
+                first, _, future = running[0]
+                # The kernels run elsewhere, so this thread stays free to notice Ctrl-C.
+                while not wait([future], timeout=0.1).done:
+                    bar.show(first + sum(control[PATHS_DONE] for _, control, _ in running))
+                bar.show(first)
+                yield first, future.result()
+                running.popleft()
+                running.extend(map(submit, islice(starts, 1)))
+        finally:
+            for _, control, future in running:
+                control[STOP] = 1
+                future.cancel()
+            if self.executor is None:
+                pool.shutdown(cancel_futures=True)
+            bar.close()
+
+
+def _run_chunk(
+    task: Task, first: int, out: Any, control: np.ndarray, infected: list[int] | None
+) -> Any:
+    out = np.empty(out) if isinstance(out, tuple) else out
+    control = np.require(control, requirements="W")  # it may arrive read-only from another process
+    labels = task(first, out, control)
+    if control[STOP]:
+        return None
+    control[PATHS_DONE] = len(out)
+    return (out, labels) if infected is None else Moments.of(out, labels, infected)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class ProgressBar:
+    """Appears once a run has taken a while, in a terminal or notebook, unless MALARIA_PROGRESS=0."""
+
+    def __init__(self, paths: int) -> None:
+        self.paths, self.began = paths, time.monotonic()
+        self.bar: Any = None
+        self.stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
+        watched = "ipykernel" in sys.modules or (self.stream and self.stream.isatty())
+        self.wanted = watched and os.environ.get("MALARIA_PROGRESS") != "0"
+
+    def show(self, done: float) -> None:
+        if self.bar is None and self.wanted and time.monotonic() - self.began >= SECONDS_BEFORE_BAR:
+            from tqdm import tqdm  # the text bar: the widget needs a package and leaves a stub
+
+            layout = f"{self.paths:,} path{'s' * (self.paths > 1)} {{l_bar}}{{bar}}| {{remaining}}"
+            self.bar = tqdm(
+                total=self.paths, initial=done, bar_format=layout, file=self.stream, leave=False
+            )
+        if self.bar is not None:
+            self.bar.update(max(min(done, self.paths) - self.bar.n, 0))
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.close()

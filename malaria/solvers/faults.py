@@ -1,0 +1,92 @@
+"""Why a solver stopped, in the model's own terms."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from malaria import checks
+from malaria.model import Model
+from malaria.solvers import kernels
+
+NEGATIVE_ROOT = "a square root in the noise"
+# A state beyond this has blown up, whatever else has gone wrong with it.
+HUGE = 1e100
+
+
+def _where(model: Model, t: float, state: np.ndarray) -> str:
+    values = ", ".join(f"{name} = {x:.6g}" for name, x in zip(model.states, state, strict=True))
+    return f"at t = {t:.6g}, where {values}"
+
+
+def _bad_rate(model: Model, rates: np.ndarray, bad: np.ndarray, where: str) -> str:
+    j = int(np.argmax(bad))
+    cure = (
+        "Make it 0 where the event cannot happen, for example with max(..., 0)."
+        if np.isfinite(rates[j])
+        else "Look for a division by zero, or a root or logarithm of a negative number."
+    )
+    value = "NaN" if np.isnan(rates[j]) else f"{'negative ' * bool(rates[j] < 0)}({rates[j]:.6g})"
+    return f"The rate of {model.transitions[j]} is {value} {where}. {cure}"
+
+
+def cannot_continue(model: Model, t: float, state: np.ndarray, rates: np.ndarray) -> str:
+    """For a differential equation whose next step is not finite, or has shrunk to nothing."""
+    where = _where(model, t, state)
+    if np.abs(state).max() < HUGE and not np.isfinite(rates).all():
+        return _bad_rate(model, rates, ~np.isfinite(rates), where)
+    with np.errstate(all="ignore"):
+        speed = np.abs(np.array(model.stoichiometry, dtype=float) @ np.nan_to_num(rates))
+    name = list(model.states)[np.argmax(speed)]
+    return (
+        f"{name} blows up or becomes undefined {where}. Check the rates and noise that change it, "
+        "end the run earlier, or if the step is fixed, make dt smaller."
+    )
+
+
+def too_many_steps(model: Model, t: float, state: np.ndarray, cure: str) -> str:
+    return f"The solver makes too little progress {_where(model, t, state)}. {cure}"
+
+
+def describe_lane(model: Model, scheme: str, scene: Mapping[str, np.ndarray], first: int) -> str:
+    """The message for a fault, from the failed lane's rows of the scratch array."""
+    status, t = scene["STATUS"][0], scene["TIME"][0]
+    state, rates = scene["STATE"], scene["RATE"]
+    if scheme == "ssa":
+        message = _event_fault(model, scene, _where(model, t, state))
+    elif status == kernels.OUT_OF_RANGE:
+        culprit = ["", *model.states, NEGATIVE_ROOT][int(scene["CULPRIT"][0])]
+        message = (
+            f"{culprit} left its range {_where(model, t, scene['NEXT'])}. Pass negative='clip' to "
+            "hold it at the limit, or negative='allow' to let it go."
+        )
+    elif status == kernels.TOO_LONG:
+        message = too_many_steps(model, t, state, "If the model is stiff, use solve_ode.")
+    else:
+        message = cannot_continue(model, t, state, rates)
+    return message if scheme == "heun" else f"{message} (Path {first + int(scene['PATH'][0])}.)"
+
+
+def _event_fault(model: Model, scene: Mapping[str, np.ndarray], where: str) -> str:
+    status, rates = scene["STATUS"][0], scene["RATE"]
+    if status == kernels.BAD_RATE:
+        return _bad_rate(model, rates, ~(np.isfinite(rates) & (rates >= 0)), where)
+    if status == kernels.OUT_OF_RANGE:
+        after = dict(zip(model.states, scene["NEXT"], strict=True))
+        for name, x in after.items():
+            low, high = checks.limit_values(model, name, {**after, **model.parameters})
+            if not low <= x <= high:
+                break
+        changes = np.array(model.stoichiometry, dtype=float).T
+        fired = (changes == scene["NEXT"] - scene["STATE"]).all(axis=1) & (rates > 0)
+        culprits = " or ".join(str(model.transitions[j]) for j in np.flatnonzero(fired))
+        return (
+            f"The {culprits} takes {name} to {x:g}, outside [{low:g}, {high:g}], {where}. "
+            "Make its rate 0 where the event cannot happen."
+        )
+    fastest = model.transitions[int(np.argmax(rates))]
+    if status == kernels.STALLED:
+        return f"The rate of {fastest} blows up {where}. End the run before that time."
+    return (
+        f"The path blows up, or needs more than max_events events: {fastest} fires at rate "
+        f"{rates.max():.3g} {where}. End the run earlier, use simulate_sde, or raise max_events."
+    )

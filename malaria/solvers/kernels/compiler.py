@@ -1,0 +1,174 @@
+"""Compile a scheme for a model, keep the machine code on disk, and call it without the GIL.
+
+Numba's own cache misses changes in imported helpers, writes beside the source and trusts damaged
+files. Here an entry is named by a hash of all that shapes it, carries a checksum, and appears by
+an atomic rename. Loading one needs LLVM alone, so a later process does not even import Numba.
+"""
+
+import contextlib
+import ctypes
+import hashlib
+import importlib.metadata
+import importlib.util
+import inspect
+import os
+import re
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+FOLDER = Path(__file__).parent
+ENTRY = "malaria_run"
+# What every Python process can link to. Code that needs more is used, but not stored.
+C_LIBRARY = {"exp", "log", "pow", "sin", "cos", "tanh", "sqrt", "floor", "memcpy", "memset"}
+
+_lock = threading.Lock()
+
+
+def _digest_of_sources() -> str:
+    texts = (path.read_bytes() for path in sorted(FOLDER.glob("*.py")))
+    return hashlib.sha256(b"\0".join(texts)).hexdigest()
+
+
+_SOURCES_AT_IMPORT = _digest_of_sources()
+
+
+class Kernel:
+    """Machine code that takes contiguous arrays, ints and floats, and returns an int."""
+
+    def __init__(self, address: int, owner: object) -> None:
+        self.address = address
+        self.owner = owner  # the code lives as long as this does
+
+    def __call__(self, *arguments: np.ndarray | int | float) -> int:
+        values = [_to_c(argument) for argument in arguments]
+        return ctypes.CFUNCTYPE(ctypes.c_int64, *map(type, values))(self.address)(*values)
+
+
+def _to_c(argument: np.ndarray | int | float) -> Any:
+    if isinstance(argument, np.ndarray):
+        if not argument.flags.c_contiguous or argument.itemsize != 8:
+            raise TypeError("A kernel takes contiguous arrays of 64-bit numbers.")
+        return ctypes.c_void_p(argument.ctypes.data)
+    return ctypes.c_double(argument) if isinstance(argument, float) else ctypes.c_int64(argument)
+
+
+def load_kernel(scheme_name: str, model_source: str = "") -> Kernel:
+    """The function ``run`` of a scheme in this folder, compiled for the generated model."""
+    with _lock:
+        return _load(scheme_name, model_source)
+
+
+@cache
+def _load(scheme_name: str, model_source: str) -> Kernel:
+    key = hashlib.sha256(repr((_environment(), scheme_name, model_source)).encode()).hexdigest()
+    name = f"{scheme_name}-{key[:40]}.bin"
+    code = _read(name)
+    if code is None:
+        function = _compile(scheme_name, model_source)
+        code = _object_code(function)
+        if code is None:
+            return Kernel(function.address, function)
+        if _digest_of_sources() == _SOURCES_AT_IMPORT:  # else the key names older sources
+            _write(name, code)
+    return _link(code)
+
+
+@cache
+def _environment() -> tuple[object, ...]:
+    settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
+    versions = [importlib.metadata.version(name) for name in ("numba", "llvmlite", "scipy")]
+    return _SOURCES_AT_IMPORT, versions, settings, _processor(), sys.platform
+
+
+def _cache_folder() -> Path:
+    if chosen := os.environ.get("MALARIA_CACHE"):
+        return Path(chosen).expanduser()
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "malaria"
+
+
+def _checksum(name: str, code: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + code).digest()
+
+
+def _read(name: str) -> bytes | None:
+    try:
+        stored = (_cache_folder() / name).read_bytes()
+    except (OSError, RuntimeError):
+        return None
+    return stored[32:] if stored[:32] == _checksum(name, stored[32:]) else None
+
+
+def _write(name: str, code: bytes) -> None:
+    with contextlib.suppress(OSError, RuntimeError):  # a cache that fails only costs time
+        folder = _cache_folder()
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            Path(scratch, name).write_bytes(_checksum(name, code) + code)
+            Path(scratch, name).replace(folder / name)
+
+
+def _compile(scheme_name: str, model_source: str) -> Any:
+    import numba
+
+    from malaria.solvers.kernels.primitives import NUMBA_TYPES, OPTIONS
+
+    model = ModuleType("model")
+    exec(model_source, vars(model))  # written by source.py; holds no text of the user's
+    spec = importlib.util.find_spec(f"{__package__}.{scheme_name}")
+    assert spec and spec.loader
+    scheme = importlib.util.module_from_spec(spec)  # a private copy, bound to this model
+    spec.loader.exec_module(scheme)
+    vars(scheme)["model"] = model
+    run: Callable[..., int] = scheme.run
+    arguments = [NUMBA_TYPES[p.annotation] for p in inspect.signature(run).parameters.values()]
+    return numba.cfunc(numba.int64(*arguments), **OPTIONS)(run)
+
+
+@cache
+def _processor() -> tuple[str, str]:
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    return (
+        os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name(),
+        os.environ.get("NUMBA_CPU_FEATURES", llvm.get_host_cpu_features().flatten()),
+    )
+
+
+def _machine() -> Any:
+    import llvmlite.binding as llvm
+
+    cpu, features = _processor()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(cpu=cpu, features=features, opt=3, jit=True)
+
+
+def _object_code(function: Any) -> bytes | None:
+    import llvmlite.binding as llvm
+
+    text = function.inspect_llvm()
+    needed = set(re.findall(r'^declare .*?@"?([\w.]+)', text, flags=re.MULTILINE))
+    needed |= set(re.findall(r'^@"?([\w.]+)"? = external', text, flags=re.MULTILINE))
+    if any(not name.startswith("llvm.") and name not in C_LIBRARY for name in needed):
+        return None
+    module = llvm.parse_assembly(text)
+    module.get_function(function.native_name).name = ENTRY
+    return _machine().emit_object(module)
+
+
+def _link(code: bytes) -> Kernel:
+    import llvmlite.binding as llvm
+
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return Kernel(engine.get_function_address(ENTRY), engine)

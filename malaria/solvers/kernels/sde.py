@@ -1,0 +1,154 @@
+"""Euler-Maruyama and Milstein on a fixed grid of steps. Without noise this is Euler's method.
+
+Output times never move the grid. One that falls inside a step is reached by a side step from the
+grid point before it, along a Brownian bridge to the step's own increment.
+"""
+
+import math
+from typing import Any
+
+from malaria.solvers.kernels import (
+    CLIP,
+    LANES,
+    NO_FAULT,
+    NOT_FINITE,
+    OUT_OF_RANGE,
+    PATHS_DONE,
+    RAISE,
+    STOP,
+    history,
+)
+from malaria.solvers.kernels.primitives import (
+    Floats,
+    Integers,
+    Words,
+    flag,
+    highest_lane,
+    inline,
+    read_shared,
+    select,
+)
+from malaria.solvers.kernels.random import normal_pair, seed_stream
+
+model: Any = None  # set by the compiler
+
+
+@inline
+def draw_normals(w: Floats, lanes: int) -> None:
+    """Normals come in pairs, so draw for two steps at once."""
+    for j in range(model.NOISES):
+        for lane in range(lanes):
+            now, later = normal_pair(w, model.STREAM + lane)
+            w[model.NORMAL + j * LANES + lane] = now
+            w[model.NORMAL + (model.NOISES + j) * LANES + lane] = later
+
+
+@inline
+def bridge(w: Floats, lane: int, share: float, dt: float, key: Words, path: int, step: int) -> None:
+    """Cut the step's increments down to a share of it. The path's own stream is not touched."""
+    seed_stream(w, model.SIDE_STREAM + lane, key, path, step + 1)
+    for j in range(model.NOISES):
+        normal, _ = normal_pair(w, model.SIDE_STREAM + lane)
+        at = model.INCREMENT + j * LANES + lane
+        w[at] = share * w[at] + math.sqrt(share * (1 - share) * dt) * normal
+
+
+@inline
+def advance(w: Floats, lanes: int, t: float, h: float, clip: bool) -> int:
+    """NEXT = STATE + f h + g dW, where model.noise adds Milstein's term if it was asked for.
+
+    Returns the lanes that have just left their range for the first time, or are not finite.
+    """
+    waiting = 0
+    for lane in range(lanes):
+        model.drift(w, lane, t, model.STATE)
+        roots_are_real = model.noise(w, lane, t, h)
+        zero = 0.0  # stays so unless a state is infinite or NaN
+        for i in range(model.STATES):
+            at = i * LANES + lane
+            x = w[model.STATE + at] + w[model.DRIFT + at] * h + w[model.NOISE + at]
+            w[model.NEXT + at] = x
+            zero += x - x
+        culprit = model.confine(w, lane, clip, select(roots_are_real, 0.0, model.STATES + 1.0))
+        w[model.CULPRIT + lane] = culprit
+        w[model.STATUS + lane] = select(zero == 0, 0.0, NOT_FINITE)
+        waiting |= flag((zero != 0) | ((culprit != 0) & (w[model.HAS_LEFT + lane] == 0)), lane)
+    return waiting
+
+
+def run(
+    w: Floats,
+    out: Floats,
+    first: int,
+    paths: int,
+    control: Floats,
+    steps: Integers,
+    shares: Floats,
+    outputs: int,
+    start: float,
+    dt: float,
+    initial: Floats,
+    past: Floats,
+    before_start: Floats,
+    length: int,
+    nodes: Floats,
+    key: Words,
+    policy: int,
+    exits: Floats,
+) -> int:
+    for block in range(0, paths, LANES):
+        lanes = min(paths - block, LANES)
+        for lane in range(lanes):
+            for i in range(model.STATES):
+                w[model.STATE + i * LANES + lane] = w[model.NEXT + i * LANES + lane] = initial[i]
+            seed_stream(w, model.STREAM + lane, key, first + block + lane, 0)
+            w[model.PATH + lane], w[model.HAS_LEFT + lane] = block + lane, 0
+        history.fill(past, before_start, length * model.DELAYED, lanes)
+
+        index, step, prepared = 0, 0, -1
+        while index < outputs:
+            if read_shared(control, STOP):
+                return NO_FAULT
+            t, is_output = start + step * dt, steps[index] == step
+            share = shares[index] if is_output else 1.0
+            source = model.NEXT if share > 0 else model.STATE
+            if share > 0:
+                if prepared < step:
+                    prepared = step
+                    control[PATHS_DONE] = block + lanes * step / (steps[outputs - 1] + 1)
+                    model.look_back(w, lanes, t, model.STATE, past, step, length, nodes)
+                    if step % 2 == 0:
+                        draw_normals(w, lanes)
+                normals = model.NORMAL + step % 2 * model.NOISES * LANES
+                for j in range(model.NOISES):
+                    for lane in range(lanes):
+                        at = j * LANES + lane
+                        w[model.INCREMENT + at] = math.sqrt(dt) * w[normals + at]
+                if is_output:
+                    for lane in range(lanes):
+                        bridge(w, lane, share, dt, key, first + block + lane, step)
+
+                waiting = advance(w, lanes, t, share * dt, policy == CLIP)
+                while waiting:
+                    lane = highest_lane(waiting)
+                    waiting ^= flag(True, lane)
+                    w[model.TIME + lane], w[model.HAS_LEFT + lane] = t + share * dt, 1
+                    if w[model.STATUS + lane] == 0 and policy == RAISE:
+                        w[model.STATUS + lane] = OUT_OF_RANGE
+                    if w[model.STATUS + lane] != 0:
+                        return lane
+                    exits[2 * (block + lane)] = w[model.TIME + lane]
+                    exits[2 * (block + lane) + 1] = w[model.CULPRIT + lane]
+
+            if is_output:
+                for lane in range(lanes):
+                    for i in range(model.STATES):
+                        row = (block + lane) * model.STATES + i
+                        out[row * outputs + index] = w[source + i * LANES + lane]
+                index += 1
+            else:
+                for i in range(model.STATES):
+                    for lane in range(lanes):
+                        w[model.STATE + i * LANES + lane] = w[model.NEXT + i * LANES + lane]
+                step += 1
+    return NO_FAULT

@@ -1,0 +1,173 @@
+"""ODEs whose parameters or initial values are random: sampled, or integrated by quadrature."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from malaria import checks
+from malaria.distributions import check_distribution, describe, gauss_rule, quantile
+from malaria.errors import unknown_name, whole_number
+from malaria.model import Model
+from malaria.solvers import ode, results
+from malaria.solvers.ensemble import Ensemble
+from malaria.solvers.kernels import modules
+from malaria.solvers.program import Program, equations_of
+
+MAX_NODES = 100
+MAX_SOLUTIONS = 10**8
+
+# draw(first, count) gives the random values of those paths, by name.
+Draw = Callable[[int, int], dict[str, np.ndarray]]
+
+
+def sample_ode(
+    model: Model,
+    times: ArrayLike,
+    distributions: Mapping[str, Any],
+    *,
+    paths: int = 1,
+    seed: int | None = None,
+    rtol: float = 1e-8,
+    atol: float = 1e-18,
+    summary: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+) -> xr.Dataset:
+    """Solve the ODE once a path, with parameters drawn independently at the start.
+
+    ``times``, ``paths``, ``seed``, ``summary``, ``workers`` and ``executor`` are as in
+    :func:`simulate_ssa`; ``rtol`` and ``atol`` as in :func:`solve_ode`. The method is the explicit
+    Dormand-Prince pair, which is slow on stiff models.
+
+    Args:
+        distributions: A scipy.stats distribution for each random parameter or initial value.
+
+    Returns:
+        One variable a state, with dimensions ``(path, time)``. Each drawn parameter is a
+        coordinate along ``path``.
+    """
+    laws, seed = _checked(model, distributions, "sample_ode"), results.chosen_seed(seed)
+    ensemble = Ensemble(model, results.output_times(times), paths, summary, workers, executor)
+    draw = partial(_draw_at_random, laws, seed)
+    result = _solve_all(ensemble, laws, draw, rtol, atol, {"method": "dopri5", "seed": seed})
+    results.warn_of_exits(result, ode.UNALTERED)
+    return result
+
+
+def ode_moments(
+    model: Model,
+    times: ArrayLike,
+    distributions: Mapping[str, Any],
+    *,
+    nodes: int = 3,
+    rtol: float = 1e-8,
+    atol: float = 1e-18,
+    workers: int | None = None,
+    executor: Executor | None = None,
+) -> xr.Dataset:
+    """The mean and variance that :func:`sample_ode` estimates, by Gauss quadrature instead.
+
+    Args:
+        nodes: Nodes for each random quantity; with *k* of them the ODE is solved ``nodes**k``
+            times. Raise it until the answer settles.
+
+    Returns:
+        One variable a state, with dimensions ``(statistic, time)``.
+    """
+    laws, nodes = _checked(model, distributions, "ode_moments"), whole_number(nodes, "nodes")
+    if nodes > MAX_NODES or nodes ** len(laws) > MAX_SOLUTIONS:
+        raise ValueError(
+            f"{nodes} nodes for {len(laws)} random quantities pass the limit of {MAX_NODES} nodes "
+            f"or {MAX_SOLUTIONS:,} solutions. Use fewer, or sample_ode."
+        )
+    rules = {name: gauss_rule(law, nodes) for name, law in laws.items()}
+    count = math.prod(len(points) for points, _ in rules.values())
+    ensemble = Ensemble(model, results.output_times(times), count, True, workers, executor)
+    settings = {"method": "quadrature", "nodes": nodes}
+    result = _solve_all(ensemble, laws, partial(_draw_nodes, rules), rtol, atol, settings)
+    results.warn_of_exits(result, ode.UNALTERED)
+    return result.drop_vars(["share_extinct", "share_left_range"], errors="ignore")
+
+
+def _checked(model: Model, distributions: Mapping[str, Any], who: str) -> dict[str, Any]:
+    checks.refuse_delays(model, who)
+    example = "{'beta': scipy.stats.norm(0.3, 0.02)}"
+    laws = checks.mapping(distributions, "distributions", example)
+    if not laws:
+        raise ValueError(f"{who} needs a distribution, such as {example}; or use solve_ode.")
+    for name, law in laws.items():
+        if name not in model.parameters and name not in model.states:
+            raise ValueError(unknown_name(name, [*model.parameters, *model.states]))
+        check_distribution(law, f"The law of {name}")
+    return laws
+
+
+def _draw_at_random(
+    laws: Mapping[str, Any], seed: int, first: int, count: int
+) -> dict[str, np.ndarray]:
+    """Each name has its own stream, and path i takes the i-th number of it."""
+    drawn = {}
+    for name, law in laws.items():
+        stream = np.random.PCG64DXSM(np.random.SeedSequence(seed, spawn_key=tuple(name.encode())))
+        words = stream.advance(first).random_raw(count)
+        drawn[name] = quantile(law, ((words >> 12) + 0.5) * 2.0**-52)
+    return drawn
+
+
+def _draw_nodes(
+    rules: Mapping[str, tuple[np.ndarray, np.ndarray]], first: int, count: int
+) -> dict[str, np.ndarray]:
+    sizes = [len(points) for points, _ in rules.values()]
+    indices = np.unravel_index(np.arange(first, first + count), sizes)
+    drawn = {"_weight": np.ones(count)}
+    for (name, (points, weights)), index in zip(rules.items(), indices, strict=True):
+        drawn[name] = points[index]
+        drawn["_weight"] *= weights[index]
+    return drawn
+
+
+def _solve_all(
+    ensemble: Ensemble,
+    laws: Mapping[str, Any],
+    draw: Draw,
+    rtol: float,
+    atol: float,
+    settings: Mapping[str, Any],
+) -> xr.Dataset:
+    model, times = ensemble.model, ensemble.times
+    rtol, atol = ode.tolerances(rtol, atol)
+    program = Program(model, modules.for_dormand_prince(equations_of(model))).compiled()
+    limits = rtol, atol, ode.longest_step(model, times, None), ode.MAX_STEPS
+    described = json.dumps({name: describe(law) for name, law in laws.items()})
+    settings = {**settings, "rtol": rtol, "atol": atol, "distributions": described}
+    return ensemble.dataset(partial(_solve_chunk, program, times, draw, limits), settings)
+
+
+def _solve_chunk(
+    program: Program,
+    times: np.ndarray,
+    draw: Draw,
+    limits: tuple[float, ...],
+    first: int,
+    out: np.ndarray,
+    control: np.ndarray,
+) -> dict[str, np.ndarray]:
+    model, drawn = program.model, draw(first, len(out))
+    values = {**model.parameters, **model.states, **drawn}
+    checks.within_ranges(model, values, " Draw it from a narrower or a truncated distribution.")
+    initial = np.array([np.broadcast_to(values[s], len(out)) for s in model.states], dtype=float)
+    if len(times) == 1:
+        out[:, :, 0] = initial.T
+    else:
+        program.run(
+            first, out, control, times, len(times), initial, program.constants(drawn), *limits
+        )
+    labels = {name: x for name, x in drawn.items() if name not in model.states}
+    return labels | results.first_exit(model, times, out, labels)

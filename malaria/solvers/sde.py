@@ -1,0 +1,144 @@
+"""Itô stochastic differential equations, with or without delays."""
+
+from concurrent.futures import Executor
+from functools import lru_cache, partial
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+import sympy
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from malaria import checks
+from malaria.errors import unknown_name
+from malaria.model import Model
+from malaria.solvers import faults, kernels, results
+from malaria.solvers.ensemble import Ensemble, Task
+from malaria.solvers.kernels import modules
+from malaria.solvers.program import Program, equations_of
+from malaria.solvers.stepping import DelayOptions, History, Stepping, plan_steps
+
+POLICIES = {"clip": kernels.CLIP, "allow": kernels.ALLOW, "raise": kernels.RAISE}
+DELAY_NODES = (128, 24, 12)
+
+
+def simulate_sde(
+    model: Model,
+    times: ArrayLike,
+    *,
+    dt: float,
+    paths: int = 1,
+    seed: int | None = None,
+    method: Literal["euler", "milstein"] = "euler",
+    negative: Literal["clip", "allow", "raise"] | None = None,
+    history: History | None = None,
+    delay_nodes: int | None = None,
+    delay_tail: float = 1e-9,
+    summary: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+) -> xr.Dataset:
+    """Simulate the model's Itô equations with a fixed step.
+
+    ``times``, ``paths``, ``seed``, ``summary``, ``workers`` and ``executor`` are as in
+    :func:`simulate_ssa`. Output times need not be multiples of the step.
+
+    Args:
+        dt: The step.
+        method: ``"euler"`` for Euler-Maruyama, or ``"milstein"``, which needs commutative noise
+            and no delays.
+        negative: What happens when a state leaves its range: ``"clip"`` holds it at the limit,
+            ``"allow"`` lets it go, and ``"raise"`` stops with an error. Left unset, it clips and
+            warns. A square root of a negative number in the noise counts as 0, and as leaving.
+        history: The states before the start: a mapping, or a function of time that returns one.
+            A state that it leaves out stays at its initial value.
+        delay_nodes: Quadrature nodes for each distributed delay. The default is 128, 24 or 12 in a
+            term with one, two or more of them.
+        delay_tail: The probability cut from each end of a distributed delay.
+
+    Returns:
+        One variable a state, with dimensions ``(path, time)``. The coordinates ``left_range``,
+        ``left_at`` and ``left_by`` say of each path whether, when and in which state it first left
+        the range.
+    """
+    if not model.noise:
+        raise ValueError(
+            "simulate_sde needs noise, and the model has none. Add it by with_demographic_noise(), "
+            "with_parameter_noise(...), with_state_noise(...) or noise=, or use solve_ode."
+        )
+    if method not in ("euler", "milstein"):
+        raise ValueError(unknown_name(method, ["euler", "milstein"], "method"))
+    if negative not in (None, *POLICIES):
+        raise ValueError(unknown_name(negative, POLICIES, "value of negative="))
+    if method == "milstein":
+        checks.refuse_delays(model, "The milstein method", "Use method='euler'.")
+        _require_commutative(model.diffusion, tuple(model.states))
+    grid, seed = results.output_times(times), results.chosen_seed(seed)
+    ensemble = Ensemble(model, grid, paths, summary, workers, executor)
+    delays = DelayOptions(history, delay_nodes, delay_tail, DELAY_NODES)
+    policy = negative or "clip"
+    settings = {"method": method, "dt": dt, "seed": seed, "negative": policy, **delays.check(model)}
+    if model.correlation is not None:
+        settings["correlation"] = np.ravel(model.correlation)
+
+    task = stepping_task(ensemble, dt, delays, seed, policy, milstein=method == "milstein")
+    result = ensemble.dataset(task, settings)
+    if negative is None:
+        cure = "Pass negative='clip' to accept that, or 'allow' or 'raise'."
+        results.warn_of_exits(result, f"Such values were clipped to the range. {cure}")
+    return result
+
+
+def stepping_task(
+    ensemble: Ensemble, dt: float, delays: DelayOptions, seed: int, policy: str, milstein: bool
+) -> Task:
+    model = ensemble.model
+    correlated = model.correlation is not None
+    source = modules.for_sde(equations_of(model), model.diffusion, correlated, milstein)
+    stepping = plan_steps(model, source, ensemble.times, dt, ensemble.paths, delays)
+    program = Program(model, source, _correlation_values(model) if correlated else {}).compiled()
+    return partial(_simulate, program, stepping, results.key_of(seed), POLICIES[policy])
+
+
+def _simulate(
+    program: Program,
+    stepping: Stepping,
+    key: np.ndarray,
+    policy: int,
+    first: int,
+    out: np.ndarray,
+    control: np.ndarray,
+) -> dict[str, np.ndarray]:
+    exits = np.tile([np.nan, 0.0], (len(out), 1))
+    program.run(first, out, control, *stepping.arguments(len(out)), key, policy, exits)
+    names = ["", *program.model.states, faults.NEGATIVE_ROOT]
+    return results.exit_labels(names, exits[:, 0], exits[:, 1].astype(int))
+
+
+def _correlation_values(model: Model) -> dict[str, float]:
+    """The correlation, and its symmetric square root, which exists even at a correlation of 1."""
+    correlation = np.array(model.correlation)
+    variances, axes = np.linalg.eigh(correlation)
+    root = (axes * np.sqrt(np.where(variances > 1e-12, variances, 0))) @ axes.T
+    return {
+        symbol.name: value
+        for name, matrix in (("mixing", root), ("correlation", correlation))
+        for symbol, value in zip(modules.hidden_matrix(name, len(root)), matrix.flat, strict=True)
+    }
+
+
+@lru_cache(maxsize=128)
+def _require_commutative(g: sympy.ImmutableMatrix, states: tuple[str, ...]) -> None:
+    symbols = list(map(sympy.Symbol, states))
+    slopes = [g[:, j].jacobian(symbols) for j in range(g.cols)]
+    if any(slope.has(sympy.DiracDelta) for slope in slopes):
+        raise ValueError("The milstein method needs noise without jumps. Use method='euler'.")
+    for j, k in combinations(range(g.cols), 2):
+        bracket = slopes[k] * g[:, j] - slopes[j] * g[:, k]
+        for state, term in zip(states, bracket, strict=True):
+            if term != 0 and sympy.cancel(sympy.nsimplify(term, rational=True)) != 0:
+                raise ValueError(
+                    f"The milstein method needs commutative noise, but Wiener processes {j + 1} "
+                    f"and {k + 1} do not commute in {state}. Use method='euler'."
+                )
