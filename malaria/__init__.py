@@ -3,6 +3,7 @@
 from malaria import models
 from malaria.analysis.branching import offspring_generating_functions, outbreak_probability
 from malaria.analysis.calculus import ito
+from malaria.analysis.chain import distribution, extinction_time, generator, quasi_stationary
 from malaria.analysis.equilibrium import disease_free_state, equilibria
 from malaria.analysis.statistics import lyapunov_exponent, quantile_band, time_average
 from malaria.analysis.thresholds import next_generation_matrix, reproduction_number
@@ -19,7 +20,10 @@ __all__ = [
     "SolverError",
     "Transition",
     "disease_free_state",
+    "distribution",
     "equilibria",
+    "extinction_time",
+    "generator",
     "ito",
     "lyapunov_exponent",
     "models",
@@ -28,6 +32,7 @@ __all__ = [
     "offspring_generating_functions",
     "outbreak_probability",
     "quantile_band",
+    "quasi_stationary",
     "reproduction_number",
     "sample_ode",
     "simulate_sde",

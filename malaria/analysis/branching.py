@@ -67,7 +67,7 @@ def _survival(chances: np.ndarray, offspring: np.ndarray) -> np.ndarray:
     """The probability that the line of one individual of each kind never ends."""
     mortal = np.zeros(len(chances), dtype=bool)
     for _ in chances:
-        mortal = ((chances > 0) & ~offspring[..., ~mortal].any(axis=2)).any(axis=1)
+        mortal[:] = ((chances > 0) & ~offspring[..., ~mortal].any(axis=2)).any(axis=1)
     # An event that leaves an immortal line settles the matter, whatever else it leaves.
     open_chances = np.where(offspring[..., ~mortal].any(axis=2), 0, chances)
     means = np.einsum("ke,kej->kj", open_chances, offspring)

@@ -23,7 +23,7 @@ class Flow:
 
     def __init__(self, model: Model, rates: Sequence[sympy.Expr], reduction: Reduction) -> None:
         self.model, self.reduction = model, reduction
-        slopes = _slopes(tuple(rates), tuple(model.states), tuple(reduction.basis.any(axis=1)))
+        slopes = _slopes(tuple(rates), tuple(model.states), tuple(map(any, reduction.basis)))
         self.is_linear = not any(slope.has(*symbols(model.states)) for slope in slopes)
         self._formulas = expressions.numeric((*rates, *slopes), (*model.states, *model.parameters))
         changes = np.array(model.stoichiometry, dtype=float).reshape(model.stoichiometry.shape)

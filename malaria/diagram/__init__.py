@@ -12,15 +12,12 @@ import numpy as np
 import sympy
 from matplotlib.axes import Axes
 from matplotlib.bezier import BezierSegment
-from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path
-from matplotlib.textpath import text_to_path
 from sympy.core.function import AppliedUndef
 
-from malaria import display, plotting
+from malaria import display
 from malaria.analysis.common import classes
 from malaria.diagram.labels import measure, typeset
 from malaria.diagram.shapes import BOX_HEIGHT, colour_of, draw_arrow, draw_box, draw_text
