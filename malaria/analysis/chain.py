@@ -105,7 +105,7 @@ def quasi_stationary(model: Model) -> xr.DataArray:
     extinct = space.is_extinct()
     if extinct[space.initial]:
         raise ValueError(
-            f"quasi_stationary needs a start with infection; give {model.infected[0]} a value above 0."
+            f"quasi_stationary needs a start with infection; set {model.infected[0]} above 0."
         )
     source, target, rate = jumps = space.jumps(~extinct)
     alive = reached_from([space.initial], source, target, len(extinct)) & ~extinct

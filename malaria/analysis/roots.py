@@ -25,7 +25,9 @@ class Flow:
         self.model, self.reduction = model, reduction
         slopes = _slopes(tuple(rates), tuple(model.states), tuple(map(any, reduction.basis)))
         self.is_linear = not any(slope.has(*symbols(model.states)) for slope in slopes)
-        self._formulas = expressions.numeric((*rates, *slopes), (*model.states, *model.parameters))
+        self._formulas = expressions.numeric(
+            (*rates, *map(_magnitude, rates), *slopes), (*model.states, *model.parameters)
+        )
         changes = np.array(model.stoichiometry, dtype=float).reshape(model.stoichiometry.shape)
         self._changes = changes[reduction.free]
         self.scale = max(map(abs, model.states.values())) or 1.0
@@ -40,13 +42,13 @@ class Flow:
         """At each point: the drift, its Jacobian, and the size of the flows that make the drift."""
         count, basis = self._changes.shape[1], self.reduction.basis
         values = self._formulas(*self.states(points).T, *self.model.parameters.values()).T
-        rates, slopes = values[:, :count], values[:, count:].reshape(len(points), count, len(basis))
-        jacobian = self._changes @ slopes @ basis
+        rates, sizes, slopes = np.split(values, [count, 2 * count], axis=1)
+        jacobian = self._changes @ slopes.reshape(len(points), count, len(basis)) @ basis
         sensitivity = abs(np.where(np.isfinite(jacobian), jacobian, 0)) @ abs(points)[..., None]
         return (
             rates @ self._changes.T,
             jacobian,
-            abs(rates) @ abs(self._changes.T) + sensitivity[..., 0],
+            sizes @ abs(self._changes.T) + sensitivity[..., 0],
         )
 
     def is_still(self, points: np.ndarray) -> np.ndarray:
@@ -80,6 +82,14 @@ class Flow:
 
     def named(self, point: np.ndarray) -> dict[str, float]:
         return dict(zip(self.model.states, (self.states(point) + 0.0).tolist(), strict=True))
+
+
+@lru_cache(maxsize=4096)
+def _magnitude(formula: sympy.Expr) -> sympy.Expr:
+    """The size that a formula would have if none of its terms cancelled."""
+    if formula.is_Add or formula.is_Mul:
+        return formula.func(*map(_magnitude, formula.args))
+    return sympy.Abs(formula, evaluate=formula.is_number)
 
 
 @lru_cache(maxsize=64)

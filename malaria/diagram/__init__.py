@@ -46,7 +46,7 @@ def flow_diagram(model: Model) -> Figure:
     rows = _rows(list(model.states), arrows)
     names = {state: typeset(model, sympy.Symbol(state)) for state in model.states}
     width = max(0.72, *(1.25 * measure(name)[0] + 0.25 for name in names.values()))
-    key = []
+    key: list[str] = []
     for arrow in sorted(arrows.values(), key=lambda arrow: -measure(arrow.label)[0]):
         if measure(arrow.label)[0] > 1.2 and _columns(rows, arrows, width)[-1] + width > PAGE_WIDTH:
             name = rf"$\mathrm{{rate\ {len(key) + 1}}}$"
@@ -135,7 +135,11 @@ class _Row:
         # An arrow that skips a box runs in a lane, beyond the shorter ones that it overlaps.
         self.lanes: list[tuple[_Arrow, int, int, float]] = []
         spans = [
-            (arrow, *sorted((states.index(arrow.source), states.index(arrow.target))))
+            (
+                arrow,
+                min(ends := (states.index(arrow.source), states.index(arrow.target))),
+                max(ends),
+            )
             for arrow in self.own
             if arrow.source and arrow.target
         ]

@@ -5,7 +5,6 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 
-from malaria import plotting
 from malaria.diagram.labels import FONT_SIZE, MATH_FONT, measure
 
 BOX_HEIGHT = 0.56
@@ -13,6 +12,8 @@ INK = "#222222"
 
 
 def colour_of(state: str) -> str:
+    from malaria import plotting  # which imports the diagram
+
     return plotting.compartment(state)["color"] if state[0] in "SEIR" else plotting.CYCLE[-1]
 
 
