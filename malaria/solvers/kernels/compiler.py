@@ -12,7 +12,6 @@ import importlib.metadata
 import importlib.util
 import inspect
 import os
-import re
 import sys
 import tempfile
 import threading
@@ -155,14 +154,20 @@ def _machine() -> Any:
 def _object_code(function: Any) -> bytes | None:
     import llvmlite.binding as llvm
 
-    text = function.inspect_llvm()
-    needed = set(re.findall(r'^declare .*?@"?([\w.]+)', text, flags=re.MULTILINE))
-    needed |= set(re.findall(r'^@"?([\w.]+)"? = external', text, flags=re.MULTILINE))
-    if any(not name.startswith("llvm.") and name not in C_LIBRARY for name in needed):
-        return None
-    module = llvm.parse_assembly(text)
+    module = llvm.parse_assembly(function.inspect_llvm())
+    for part in (*module.functions, *module.global_variables):
+        if not part.is_declaration and part.name != function.native_name:
+            part.linkage = "internal"
     module.get_function(function.native_name).name = ENTRY
-    return _machine().emit_object(module)
+    # A scheme cannot raise. Once LLVM sees that, Numba's exception handling is dead code.
+    machine, passes = _machine(), llvm.create_new_module_pass_manager()
+    passes.add_ipsccp_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_global_dead_code_eliminate_pass()
+    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    parts = (*module.functions, *module.global_variables)
+    needed = {part.name for part in parts if part.is_declaration} - C_LIBRARY
+    return machine.emit_object(module) if all(n.startswith("llvm.") for n in needed) else None
 
 
 def _link(code: bytes) -> Kernel:

@@ -45,7 +45,8 @@ def for_ssa(equations: Equations) -> Source:
             body.append("lowest, bound = least(lowest, low), bound + high")
     writer.define("rate_bounds(w, lane, window)", [*body, "return lowest, bound"])
 
-    single_rows = dict.fromkeys(["TOTAL", "DUE", "OUTPUT", "WINDOW", "FIRST_SWEEP"], 1)
+    single_rows = dict.fromkeys(["EXPONENTIAL", "UNIFORM", "TOTAL", "WINDOW"], 1)
+    single_rows |= dict.fromkeys(["DUE", "OUTPUT", "FIRST_SWEEP"], 1)
     settings = [f"DEPENDS_ON_TIME = {depends_on_time}"]
     return writer.finish("ssa", settings, CUMULATIVE=len(events), STREAM=4, **single_rows)
 
@@ -72,7 +73,7 @@ def for_sde(
     writer.write_look_back()
 
     rows = {"DRIFT": states, "NOISE": states, "NORMAL": 2 * noises, "INCREMENT": noises}
-    rows |= {"STREAM": 4, "SIDE_STREAM": 4, "CULPRIT": 1, "HAS_LEFT": 1}
+    rows |= {"STREAM": 4, "SIDE_STREAM": 4, "SIDE_NORMAL": 2 * noises, "CULPRIT": 1, "HAS_LEFT": 1}
     return writer.finish("sde", [f"NOISES = {noises}"], **rows)
 
 

@@ -25,10 +25,9 @@ NUMBA_TYPES = {
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 
-def inline(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a function into its callers, so that their loops can be vectorised."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(function, forceinline=True, **wrappers, **OPTIONS)
+# Both decorate compiled helpers. An inline one becomes part of its caller's vectorised loop.
+shared = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+inline = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **OPTIONS)
 
 
 def _instruction(signature: Any, build: Callable[..., Any]) -> tuple[Any, Callable[..., Any]]:

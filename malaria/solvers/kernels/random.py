@@ -15,6 +15,7 @@ from malaria.solvers.kernels.primitives import (
     from_bits,
     inline,
     select,
+    shared,
     to_bits,
 )
 
@@ -24,10 +25,10 @@ ONE, TWO_TO_52 = np.array([1.0, 2.0**52]).view(U)
 TO_NEXT_BINADE = ONE - np.array(math.sqrt(0.5)).view(U)[()]
 LOG_2 = math.log(2)
 
-# Taylor coefficients, highest first. On the reduced ranges they are exact to rounding.
-ATANH = tuple(2 / (2 * k + 1) for k in reversed(range(10)))
-SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(8)))
-COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(9)))
+# Taylor coefficients, lowest first. On the reduced ranges they are exact to rounding.
+ATANH = tuple(2 / (2 * k + 1) for k in range(10))
+SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10))
+COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(10))
 
 
 @inline
@@ -64,30 +65,55 @@ def uniform(word: U) -> float:
 
 
 @inline
+def polynomial(x: float, c: tuple[float, ...]) -> float:
+    """Ten coefficients by Estrin's scheme, whose steps wait on each other less than Horner's."""
+    x2 = x * x
+    x4 = x2 * x2
+    low = fma(fma(c[3], x, c[2]), x2, fma(c[1], x, c[0]))
+    high = fma(fma(c[7], x, c[6]), x2, fma(c[5], x, c[4]))
+    return fma(fma(fma(c[9], x, c[8]), x4, high), x4, low)
+
+
+@inline
 def exponential(word: U) -> float:
     """-log(u). With u = m 2^e and m near 1, log u = e log 2 + 2 atanh((m - 1)/(m + 1))."""
     bits = to_bits(uniform(word))
     biased = (bits + TO_NEXT_BINADE) >> U(52)
     m = from_bits(bits - (biased << U(52)) + ONE)
     e = from_bits(biased | TWO_TO_52) - (2.0**52 + 1023)
-    s = (m - 1) / (m + 1)
-    series = ATANH[0]
-    for k in range(1, len(ATANH)):
-        series = fma(series, s * s, ATANH[k])
-    return -fma(e, LOG_2, s * series)
+    s = (1 - m) / (m + 1)
+    return fma(e, -LOG_2, s * polynomial(s * s, ATANH))
 
 
 @inline
-def normal_pair(w: Floats, stream: int) -> tuple[float, float]:
-    """Box-Muller. The angle is drawn in one quarter turn, and two spare bits pick the quarter."""
-    radius = math.sqrt(2 * exponential(next_word(w, stream)))
-    word = next_word(w, stream)
+def direction(word: U) -> tuple[float, float]:
+    """A point on the unit circle: an angle in one quarter turn, and two bits to pick the quarter.
+
+    Times the root of twice an exponential, its coordinates are independent normals (Box-Muller).
+    """
     angle = (uniform(word) - 0.5) * (math.pi / 2)
-    sine, cosine = SINE[0], COSINE[0]
-    for k in range(1, len(SINE)):
-        sine = fma(sine, angle * angle, SINE[k])
-    for k in range(1, len(COSINE)):
-        cosine = fma(cosine, angle * angle, COSINE[k])
-    x, y = from_bits(to_bits(radius * cosine) ^ (word << U(63))), radius * angle * sine
+    x = from_bits(to_bits(polynomial(angle * angle, COSINE)) ^ (word << U(63)))
+    y = angle * polynomial(angle * angle, SINE)
     swap = (word & U(2)) == U(0)
     return select(swap, y, x), select(swap, x, y)
+
+
+@shared
+def draw_normals(w: Floats, streams: int, into: int, pairs: int, lanes: int, turns: int) -> None:
+    """Fill pairs of rows with standard normals. Column turn*lanes + lane is from that lane's stream.
+
+    A stream's words come one after another, but their transforms fill whole vectors even when
+    there is one lane.
+    """
+    for turn in range(turns):
+        for pair in range(pairs):
+            at = into + 2 * pair * LANES + turn * lanes
+            for lane in range(lanes):
+                first, second = next_word(w, streams + lane), next_word(w, streams + lane)
+                w[at + lane], w[at + LANES + lane] = from_bits(first), from_bits(second)
+    for row in range(into, into + 2 * pairs * LANES, 2 * LANES):
+        for column in range(min(turns * lanes, LANES)):
+            w[row + column] = math.sqrt(2 * exponential(to_bits(w[row + column])))
+        for column in range(min(turns * lanes, LANES)):
+            radius, (x, y) = w[row + column], direction(to_bits(w[row + LANES + column]))
+            w[row + column], w[row + LANES + column] = radius * x, radius * y

@@ -28,29 +28,24 @@ from malaria.solvers.kernels.primitives import (
     read_shared,
     select,
 )
-from malaria.solvers.kernels.random import normal_pair, seed_stream
+from malaria.solvers.kernels.random import draw_normals, seed_stream
 
 model: Any = None  # set by the compiler
 
 
 @inline
-def draw_normals(w: Floats, lanes: int) -> None:
-    """Normals come in pairs, so draw for two steps at once."""
+def bridge(
+    w: Floats, lanes: int, share: float, dt: float, key: Words, first: int, step: int
+) -> None:
+    """Cut the step's increments down to a share of it. The paths' own streams are not touched."""
+    for lane in range(lanes):
+        seed_stream(w, model.SIDE_STREAM + lane, key, first + lane, step + 1)
+    draw_normals(w, model.SIDE_STREAM, model.SIDE_NORMAL, model.NOISES, lanes, 1)
+    spread = math.sqrt(share * (1 - share) * dt)
     for j in range(model.NOISES):
         for lane in range(lanes):
-            now, later = normal_pair(w, model.STREAM + lane)
-            w[model.NORMAL + j * LANES + lane] = now
-            w[model.NORMAL + (model.NOISES + j) * LANES + lane] = later
-
-
-@inline
-def bridge(w: Floats, lane: int, share: float, dt: float, key: Words, path: int, step: int) -> None:
-    """Cut the step's increments down to a share of it. The path's own stream is not touched."""
-    seed_stream(w, model.SIDE_STREAM + lane, key, path, step + 1)
-    for j in range(model.NOISES):
-        normal, _ = normal_pair(w, model.SIDE_STREAM + lane)
-        at = model.INCREMENT + j * LANES + lane
-        w[at] = share * w[at] + math.sqrt(share * (1 - share) * dt) * normal
+            at, side = model.INCREMENT + j * LANES + lane, model.SIDE_NORMAL + 2 * j * LANES + lane
+            w[at] = share * w[at] + spread * w[side]
 
 
 @inline
@@ -96,6 +91,7 @@ def run(
     policy: int,
     exits: Floats,
 ) -> int:
+    root_dt = math.sqrt(dt)
     for block in range(0, paths, LANES):
         lanes = min(paths - block, LANES)
         for lane in range(lanes):
@@ -105,7 +101,7 @@ def run(
             w[model.PATH + lane], w[model.HAS_LEFT + lane] = block + lane, 0
         history.fill(past, before_start, length * model.DELAYED, lanes)
 
-        index, step, prepared = 0, 0, -1
+        index, step, prepared, column = 0, 0, -1, LANES
         while index < outputs:
             if read_shared(control, STOP):
                 return NO_FAULT
@@ -115,18 +111,22 @@ def run(
             if share > 0:
                 if prepared < step:
                     prepared = step
-                    control[PATHS_DONE] = block + lanes * step / (steps[outputs - 1] + 1)
                     model.look_back(w, lanes, t, model.STATE, past, step, length, nodes)
-                    if step % 2 == 0:
-                        draw_normals(w, lanes)
-                normals = model.NORMAL + step % 2 * model.NOISES * LANES
-                for j in range(model.NOISES):
-                    for lane in range(lanes):
-                        at = j * LANES + lane
-                        w[model.INCREMENT + at] = math.sqrt(dt) * w[normals + at]
+                    # A pair of normals serves an even and an odd step.
+                    column += lanes if step % 2 == 0 else 0
+                    if column + lanes > LANES:
+                        draw_normals(
+                            w, model.STREAM, model.NORMAL, model.NOISES, lanes, LANES // lanes
+                        )
+                        column = 0
+                        control[PATHS_DONE] = block + lanes * step / (steps[outputs - 1] + 1)
+                normals = model.NORMAL + step % 2 * LANES + column
+                for lane in range(lanes):
+                    for j in range(model.NOISES):
+                        normal = w[normals + 2 * j * LANES + lane]
+                        w[model.INCREMENT + j * LANES + lane] = root_dt * normal
                 if is_output:
-                    for lane in range(lanes):
-                        bridge(w, lane, share, dt, key, first + block + lane, step)
+                    bridge(w, lanes, share, dt, key, first + block, step)
 
                 waiting = advance(w, lanes, t, share * dt, policy == CLIP)
                 while waiting:
@@ -147,8 +147,8 @@ def run(
                         out[row * outputs + index] = w[source + i * LANES + lane]
                 index += 1
             else:
-                for i in range(model.STATES):
-                    for lane in range(lanes):
+                for lane in range(lanes):
+                    for i in range(model.STATES):
                         w[model.STATE + i * LANES + lane] = w[model.NEXT + i * LANES + lane]
                 step += 1
     return NO_FAULT

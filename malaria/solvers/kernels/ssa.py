@@ -39,8 +39,8 @@ CANDIDATES_A_WINDOW = 4.0
 def propose_direct(w: Floats, lane: int) -> None:
     t = w[model.TIME + lane]
     total, valid = model.rates(w, lane, t)
-    wait = exponential(next_word(w, model.STREAM + lane)) / total
-    in_range = model.fire(w, lane, uniform(next_word(w, model.STREAM + lane)) * total)
+    wait = w[model.EXPONENTIAL + lane] / total
+    in_range = model.fire(w, lane, w[model.UNIFORM + lane] * total)
     w[model.TIME + lane] = select(valid, t + wait, t)
     w[model.STATUS + lane] = select(valid, select(in_range, 0.0, OUT_OF_RANGE), BAD_RATE)
 
@@ -59,8 +59,7 @@ def propose_by_thinning(w: Floats, lane: int) -> None:
         if (surely_valid and bound * window <= CANDIDATES_A_WINDOW) or t + window == t:
             break
         window /= 2
-    wait = exponential(next_word(w, model.STREAM + lane)) / max(bound, 0.0)
-    target = uniform(next_word(w, model.STREAM + lane)) * bound
+    wait, target = w[model.EXPONENTIAL + lane] / max(bound, 0.0), w[model.UNIFORM + lane] * bound
     stalled = t + window == t
     if stalled:  # the bounds fail just ahead: look there, for the error message
         t, target = t + 1e-12 * (1 + abs(t)), np.inf
@@ -122,6 +121,9 @@ def run(
             w[model.OUTPUT + lanes], w[model.DUE + lanes] = 0, -np.inf
             lanes, begun = lanes + 1, begun + 1
 
+        for lane in range(min(lanes, LANES)):
+            w[model.EXPONENTIAL + lane] = exponential(next_word(w, model.STREAM + lane))
+            w[model.UNIFORM + lane] = uniform(next_word(w, model.STREAM + lane))
         waiting = 0
         for lane in range(min(lanes, LANES)):
             for i in range(model.STATES):
