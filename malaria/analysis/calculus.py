@@ -7,7 +7,7 @@ from sympy.core.function import AppliedUndef
 
 from malaria.analysis.totals import exact
 from malaria.expressions import TIME
-from malaria.model import Formula, Model
+from malaria.model import Model
 
 
 class Differential(NamedTuple):
@@ -24,7 +24,7 @@ class Differential(NamedTuple):
     variance: sympy.Expr
 
 
-def ito(model: Model, expression: Formula) -> Differential:
+def ito(model: Model, expression: str | sympy.Expr) -> Differential:
     """The differential of a function of the states and time, by Itô's formula.
 
     Without noise, the drift is the derivative along the solutions of the ODE. Delayed states in
@@ -61,7 +61,7 @@ def ito(model: Model, expression: Formula) -> Differential:
     return Differential(drift, tuple(noise), (noise * correlation * noise.T)[0])
 
 
-def _in_model_symbols(model: Model, expression: Formula) -> sympy.Expr:
+def _in_model_symbols(model: Model, expression: str | sympy.Expr) -> sympy.Expr:
     if not isinstance(expression, sympy.Expr):
         return model.parse(expression)
     declared = {TIME.name, *model.states, *model.parameters, *model.delays, *model.definitions}

@@ -70,15 +70,15 @@ class Flow:
             return np.full(len(point), np.nan), "undecided"
         values = np.linalg.eigvals(jacobian)
         values = values[np.argsort(-values.real, kind="stable")]
-        # Round-off is set by the terms that cancel in the Jacobian, so probe it nearby as well.
-        nearby = self.linearise(point[None] + 1e-7 * (abs(point) + 1e-3 * self.scale))[1][0]
-        moved = np.linalg.eigvals(np.nan_to_num(nearby - jacobian, posinf=0, neginf=0))
-        noise = 1e-13 * abs(values).max(initial=0) + 1e-3 * abs(moved).max(initial=0)
         growth = values.real.max(initial=-np.inf)
-        return (
-            values,
-            "stable" if growth < -noise else "unstable" if growth > noise else "undecided",
-        )
+        # A double root is known to half the digits, so the sign must hold that far from it.
+        nearby = self.linearise(point[None] * (1 + 1e-7) + 1e-12 * self.scale)[1][0]
+        noise = 1e-13 * abs(values).max(initial=0)
+        if len(point) and np.isfinite(nearby).all():
+            noise += abs(np.linalg.eigvals(nearby).real.max() - growth)
+        if abs(growth) <= noise:
+            return values, "undecided"
+        return values, "stable" if growth < 0 else "unstable"
 
     def named(self, point: np.ndarray) -> dict[str, float]:
         return dict(zip(self.model.states, (self.states(point) + 0.0).tolist(), strict=True))

@@ -190,7 +190,7 @@ def test_large_spaces_are_refused_before_allocation(model):
 
 def test_limits_on_work(monkeypatch):
     model = models.vector_bias().with_values(N_h=60, N_v=60)
-    with pytest.raises(ValueError, match="limit of 1e.11 operations"):
+    with pytest.raises(ValueError, match=r"limit of 1e\+11 operations"):
         distribution(model, [0, 1e9])
     monkeypatch.setattr(factors, "MAX_ENTRIES", 1000)
     with pytest.raises(ValueError, match="limit of 1,000 entries"):
