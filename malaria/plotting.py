@@ -1,6 +1,6 @@
 """One style for every figure, in which a colour always means the same thing."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -8,12 +8,16 @@ import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 
+if TYPE_CHECKING:
+    from .diagram import flow_diagram
+
 __all__ = [
     "DETERMINISTIC",
     "OURS",
     "PRINTED",
     "band",
     "compartment",
+    "flow_diagram",
     "scenarios",
     "use_style",
 ]
@@ -107,7 +111,7 @@ def band(
     values = ensemble.transpose("path", "time").to_numpy()
     if not np.isfinite(values).all():
         raise ValueError("some paths contain NaN or infinity; select the others first")
-    if "color" not in style and str(ensemble.name)[:1] in _KINDS and ensemble.name is not None:
+    if "color" not in style and str(ensemble.name)[:1] in _KINDS:
         style = compartment(str(ensemble.name)) | style
     low, median, high = np.quantile(values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
     if path is not None:
@@ -115,3 +119,12 @@ def band(
     time = ensemble["time"].to_numpy()
     (line,) = ax.plot(time, median if path is None else values[path], label=label, **style)
     ax.fill_between(time, low, high, color=line.get_color(), alpha=0.2, linewidth=0)
+
+
+def __getattr__(name: str) -> Any:
+    # The diagram takes its colours from this module, so it can only be imported afterwards.
+    if name == "flow_diagram":
+        from .diagram import flow_diagram
+
+        return flow_diagram
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -25,7 +25,9 @@ def figure_data(figure: Figure) -> pd.DataFrame:
         for artist, kind, suffix, columns in _series(axes):
             label = str(artist.get_label() or "_")
             name = (kind if label.startswith("_") else label) + suffix
-            arrays = {key: np.ma.ravel(np.ma.asarray(v, dtype=float)) for key, v in columns.items()}
+            arrays: dict[str, Any] = {
+                key: np.ma.ravel(np.ma.asarray(v, dtype=float)) for key, v in columns.items()
+            }
             drawn = ~np.any([np.ma.getmaskarray(array) for array in arrays.values()], axis=0)
             frame = pd.DataFrame({key: array.data[drawn] for key, array in arrays.items()})
             if len(frame):
@@ -95,7 +97,8 @@ def _bars(container: Any) -> Iterator[Series]:
 
 def _collection(artist: Any) -> Iterator[Series]:
     if isinstance(artist, collections.QuadMesh):
-        corners, z = np.asarray(artist.get_coordinates()), artist.get_array()
+        corners = np.asarray(artist.get_coordinates())
+        z: Any = artist.get_array()
         if np.size(z) != corners[..., 0].size:
             corners = (corners[:-1, :-1] + corners[1:, 1:]) / 2
         yield artist, "mesh", "", _points(corners.reshape(-1, 2)) | {"z": z}
@@ -107,9 +110,10 @@ def _collection(artist: Any) -> Iterator[Series]:
         yield artist, "points", "", _points(artist.get_offsets()) | colour
     elif isinstance(artist, collections.FillBetweenPolyCollection):
         for path in artist.get_paths():
-            count = (len(path.vertices) - 3) // 2
-            yield artist, "band", " (lower)", _points(path.vertices[1 : count + 1])
-            yield artist, "band", " (upper)", _points(path.vertices[-2 : count + 1 : -1])
+            outline = np.asarray(path.vertices)
+            count = (len(outline) - 3) // 2
+            yield artist, "band", " (lower)", _points(outline[1 : count + 1])
+            yield artist, "band", " (upper)", _points(outline[-2 : count + 1 : -1])
     else:
         for path in artist.get_paths():
             yield artist, "outlines", "", _points(path.vertices)

@@ -1,22 +1,29 @@
 """The `malaria` command."""
 
 import argparse
+import re
 import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import parameters, regression, runner
+from . import lab, parameters, regression, runner, site
 from .errors import UserError
 from .project import Project
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 1 for failure and 130 after an interruption."""
-    options = _parser().parse_args(arguments)
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    parser = _parser()
+    # argparse takes -1e-3 for an option, unless a space comes first.
+    words = sys.argv[1:] if arguments is None else arguments
+    options, extra = parser.parse_known_args([re.sub(r"^(?=-\.?\d)", " ", w) for w in words])
+    if extra and options.command is not _lab:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    options.extra = extra
     try:
-        return int(options.command(Project.find(), options))
+        with runner.on_stop_signals(signal.default_int_handler):
+            return int(options.command(Project.find(), options))
     except UserError as error:
         print(f"malaria: {error}", file=sys.stderr)
     except OSError as error:
@@ -24,9 +31,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as where:
         print(f"malaria: interrupted{f' in {where}' if str(where) else ''}.", file=sys.stderr)
         return 130
-    finally:
-        signal.signal(signal.SIGTERM, previous)
     return 1
+
+
+def _build(project: Project, options: argparse.Namespace) -> int:
+    site.build(project, options.out)
+    print(f"The book is ready: {(options.out / 'html' / 'index.html').resolve().as_uri()}")
+    return 0
+
+
+def _lab(project: Project, options: argparse.Namespace) -> int:
+    lab.launch(project, options.folder, options.extra)
+    return 0
 
 
 def _run(project: Project, options: argparse.Namespace) -> int:
@@ -51,6 +67,9 @@ def _parser() -> argparse.ArgumentParser:
         "--out", type=Path, default=Path("_build"), metavar="DIR", help="default: _build"
     )
 
+    build = commands.add_parser("build", parents=[out], help="run every notebook, make the site")
+    build.set_defaults(command=_build)
+
     run = commands.add_parser("run", parents=[out], help="run one notebook")
     run.add_argument("name", metavar="NAME", help="a chapter, or the path of a notebook")
     run.add_argument(
@@ -66,4 +85,13 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("names", nargs="*", metavar="NAME", help="default: every chapter")
     check.add_argument("--update", action="store_true", help="make the results the baselines")
     check.set_defaults(command=_check)
+
+    serve = commands.add_parser(
+        "lab", help="open the notebooks in JupyterLab",
+        epilog="Other options go to JupyterLab. Write them with '=', as in --port=8890.",
+    )  # fmt: skip
+    serve.add_argument(
+        "folder", nargs="?", type=Path, metavar="DIR", help="work on a copy in this folder"
+    )
+    serve.set_defaults(command=_lab)
     return parser

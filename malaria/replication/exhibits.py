@@ -21,7 +21,7 @@ _MAX_VECTOR_POINTS = 3000
 def svg(figure: Figure) -> bytes:
     """The figure as a small SVG that is the same on every run."""
     for artist in figure.findobj(Collection):
-        points = sum(len(path.vertices) for path in artist.get_paths())
+        points = sum(np.shape(path.vertices)[0] for path in artist.get_paths())
         if points + np.size(artist.get_offsets()) > _MAX_VECTOR_POINTS:
             artist.set_rasterized(True)
     buffer = io.BytesIO()

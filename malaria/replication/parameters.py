@@ -62,7 +62,7 @@ def read_file(path: Path) -> dict[str, Any]:
     text = content.decode(encoding, errors="replace").rstrip("\x1a\0")
     text = re.sub("[\t\u00a0]", " ", text)
     try:
-        node = yaml.compose(text, yaml.BaseLoader)
+        node: Any = yaml.compose(text, yaml.BaseLoader)
         values = yaml.load(text, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
@@ -71,10 +71,19 @@ def read_file(path: Path) -> dict[str, Any]:
         raise UserError(f"{path}{line}: {problem}. Write one 'name: value' a line.") from None
     if not isinstance(values, dict):
         raise UserError(f"{path} sets no parameters. Write one 'name: value' a line.")
+    for line in text.splitlines():
+        _check_list(line.split(" #")[0])
     names = [key.value for key, _ in node.value]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise UserError(f"{path} sets {repeated[0]} twice. Keep one.")
     return values
+
+
+def _check_list(text: str) -> None:
+    # [0,5, 0,7] is two numbers to its writer and four to YAML; [1,2,3] is what it seems.
+    for items in re.findall(r"\[([^][]*)\]", text):
+        if re.search(r"\d,\d", items) and re.search(r"\d[,;] ", items):
+            raise UserError(f"the commas in [{items}] are ambiguous. Write lists as [0.5, 0.7].")
 
 
 def convert(given: dict[str, Any], known: dict[str, Any]) -> dict[str, Any]:
@@ -87,6 +96,7 @@ def convert(given: dict[str, Any], known: dict[str, Any]) -> dict[str, Any]:
 
 def _value(name: str, value: Any, default: Any) -> Any:
     if isinstance(default, list | tuple | dict) and isinstance(value, str):
+        _check_list(value)
         try:
             value = yaml.load(value, yaml.BaseLoader)
         except yaml.YAMLError:

@@ -74,7 +74,10 @@ def check(project: Project, names: Sequence[str], out: Path, *, update: bool = F
             continue
         results = load(path)
         new = baseline(results)
-        moved = differences(load(stored), new) if stored.exists() else ["there is no baseline"]
+        try:
+            moved = differences(load(stored), new) if stored.exists() else ["there is no baseline"]
+        except UserError as damaged:
+            moved = [str(damaged)]
         lost = _lost_files(results, folder / name)
         if results["changed"]:
             changed = ", ".join(results["changed"])

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -30,6 +31,21 @@ def staging(out: Path) -> Iterator[Path]:
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".malaria-", dir=out.resolve()) as folder:
         yield Path(folder)
+
+
+@contextmanager
+def on_stop_signals(handler: Any) -> Iterator[None]:
+    """Give Ctrl-C, `kill` and a closed terminal this handler for a while."""
+    stops = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    # A signal that is ignored already, as under nohup, stays ignored.
+    previous = {
+        s: signal.signal(s, handler) for s in stops if signal.getsignal(s) != signal.SIG_IGN
+    }
+    try:
+        yield
+    finally:
+        for number, earlier in previous.items():
+            signal.signal(number, earlier)
 
 
 def read_notebook(path: Path) -> Any:
@@ -87,25 +103,26 @@ def execute(notebooks: Sequence[Path], stage: Path, given: dict[str, Any] | None
             stop(run.process)
 
 
-def check_publishable(stage: Path, out: Path) -> None:
-    """Refuse if the staged results would overwrite a file that no run made."""
-    for folder in (path for path in (stage / "results").glob("*") if path.is_dir()):
-        files.check_replaceable(folder, out / "results" / folder.name)
-        record = out / "results" / f"{folder.name}.json"
-        if record.exists() and not re.match(rb'\{\s*"format":', record.read_bytes()):
-            files.refuse(record)
-
-
-def publish(stage: Path, out: Path) -> None:
-    """Move the staged results to `out/results`."""
-    check_publishable(stage, out)
-    for folder in [path for path in (stage / "results").glob("*") if path.is_dir()]:
-        files.replace_folder(folder, out / "results" / folder.name)
-        new, old = (base / "results" / f"{folder.name}.json" for base in (stage, out))
-        if new.exists():
-            files.write_atomically(old, new.read_bytes())
-        else:
-            old.unlink(missing_ok=True)
+def publish(stage: Path, out: Path, html: Path | None = None) -> None:
+    """Move the staged results, and the site if there is one, to `out`: all of them or none."""
+    runs = [path for path in (stage / "results").glob("*") if path.is_dir()]
+    folders = {run: out / "results" / run.name for run in runs}
+    records = {Path(f"{new}.json"): Path(f"{old}.json") for new, old in folders.items()}
+    if html:
+        folders[html] = out / "html"
+    for new, old in folders.items():
+        files.check_replaceable(new, old)
+    for old in records.values():
+        if old.exists() and not re.match(rb'\{\s*"format":', old.read_bytes()):
+            files.refuse(old)
+    with on_stop_signals(signal.SIG_IGN):
+        for new, old in folders.items():
+            files.replace_folder(new, old)
+        for new, old in records.items():
+            if new.exists():
+                files.write_atomically(old, new.read_bytes())
+            else:
+                old.unlink(missing_ok=True)
 
 
 @dataclass
@@ -155,15 +172,15 @@ class _Run:
         print(f"ran {name} in {time.monotonic() - self.started:.0f} s", flush=True)
 
     def _current(self) -> tuple[int, Any]:
-        """The cell that failed or is running, counted among the author's own cells."""
+        """The last cell that was started, counted among the author's own cells."""
+        number, current = 0, (0, None)
         with suppress(OSError, UserError):
-            number = 0
             for cell in read_notebook(self.folder / "out.ipynb").cells:
                 added = {"injected-parameters", "papermill-error-cell-tag"}
                 number += not added & set(cell.metadata.get("tags", []))
-                if cell.metadata.get("papermill", {}).get("status") in ("failed", "running"):
-                    return number, cell
-        return 0, None
+                if cell.metadata.get("papermill", {}).get("start_time"):
+                    current = number, cell
+        return current
 
     def position(self) -> str:
         number, cell = self._current()

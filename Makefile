@@ -1,0 +1,37 @@
+PYTHON ?= $(shell command -v python3.11 >/dev/null && echo python3.11 || echo python3)
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: book test lint lab bench lock
+
+book: $(READY)
+	$(BIN)/malaria build
+
+# The browser tests and the test of the wheel read the site and the results that `book` makes.
+test: lint book
+	$(BIN)/malaria check
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: $(READY)
+	$(BIN)/malaria lab
+
+bench: $(READY)
+	$(BIN)/uv pip install --python $(BIN)/python --constraint requirements.txt --editable ".[bench]"
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python tests/benchmarks/run.py
+
+lock: $(READY)
+	$(BIN)/uv pip compile pyproject.toml --extra test --universal --no-header --no-annotate \
+		--python-version 3.11 --quiet --output-file requirements.txt
+
+$(READY): pyproject.toml requirements.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv --clear .venv
+	test -x $(BIN)/uv || { $(BIN)/python -m ensurepip && \
+		$(BIN)/python -m pip install --quiet --constraint requirements.txt uv; }
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
+		--requirement requirements.txt --editable .
+	touch $@

@@ -1,0 +1,47 @@
+title: Stochastic malaria models, replicated
+author: the malaria-book developers
+copyright: "2026"
+
+# Sphinx would otherwise walk through these before it applies include_patterns.
+exclude_patterns: [".*", "**/.*", _build, "**/_build", dist, malaria, tests]
+
+# malaria.replication.extension runs the notebooks, with papermill.
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+# Jupyter Book would otherwise point these at its own repository.
+repository:
+  url: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - malaria.replication.extension
+  recursive_update: true
+  config:
+    language: en
+    include_patterns: ["book/*.md", "book/*.ipynb", "notebooks/*.ipynb"]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_favicon: book/_static/favicon.svg
+    html_theme_options:
+      # Without this, search appears twice and the menu button is dead on phones.
+      navbar_persistent: []
+      use_fullscreen_button: false
+    myst_heading_anchors: 3
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
+    default_role: code
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_default_style: plain
+    bibtex_reference_style: author_year

@@ -1,0 +1,33 @@
+"""JupyterLab on the book's notebooks."""
+
+import os
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import files, runner
+from .project import Project
+
+
+def copy_notebooks(project: Project, folder: Path) -> None:
+    """Copy the notebooks and the pages that they link to. A file already there is kept."""
+    for source in [*project.notebooks.values(), *(project.root / "book").glob("*.md")]:
+        target = folder / source.relative_to(project.root)
+        if not os.path.lexists(target):
+            files.write_atomically(target, source.read_bytes())
+        elif source.suffix == ".ipynb" and target.read_bytes() != source.read_bytes():
+            print(f"Keeping your {target}. Delete it to get the book's version again.")
+
+
+def launch(project: Project, folder: Path | None, options: Sequence[str]) -> None:
+    """Serve the notebooks, or a copy of them in `folder`, with this Python as the kernel."""
+    from jupyterlab.labapp import LabApp
+
+    if folder is None and project.installed:
+        folder = Path("malaria-notebooks")
+    if folder is not None:
+        copy_notebooks(project, folder)
+    os.chdir(folder or project.root)
+    with tempfile.TemporaryDirectory() as kernels:
+        os.environ.update(runner.kernel_environment(Path(kernels), "python3"))
+        LabApp.launch_instance(["--FileContentsManager.preferred_dir=notebooks", *options])
