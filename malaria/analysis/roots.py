@@ -105,29 +105,39 @@ def _slopes(
 
 def find_roots(flow: Flow) -> list[np.ndarray]:
     """The distinct still points within the ranges. Points that are not isolated are refused."""
+    random = np.random.default_rng(0)
     with np.errstate(all="ignore"):
-        starts, floor = _starts(flow)
-        if flow.is_linear and np.linalg.matrix_rank(flow.linearise(starts[:1])[1][0]) == len(
-            floor.T
-        ):
-            starts, floor = np.zeros_like(starts[:1]), np.full_like(floor[:1], -np.inf)
-        points = _newton(flow, starts, floor)
-        # A state that tends to 0 never gets there, and its flows never balance on the way.
-        small = (
-            abs(points)
-            < 1e-11 * np.maximum(abs(points).max(axis=1, initial=0), flow.scale)[:, None]
-        )
-        points = np.where(small & ~flow.is_still(points)[:, None], 0.0, points)
-        points = points[flow.is_still(points)]
-        states = flow.states(points)
-        low, high = flow.limits(states)
-        slack = 1e-12 * abs(states)
-        return _distinct(flow, points[((low - slack <= states) & (states <= high + slack)).all(1)])
+        starts, floor = _starts(flow, random)
+        size = starts.shape[1]
+        if flow.is_linear and np.linalg.matrix_rank(flow.linearise(starts[:1])[1][0]) == size:
+            return list(_settle(flow, np.zeros((1, size)), np.full((1, size), -np.inf)))
+        roots = _distinct(flow, _settle(flow, starts, floor))
+        # Where strains or patches combine, so do their equilibria: cross those found so far.
+        known = 1
+        while len(roots) > known:
+            known = len(roots)
+            parents = np.array(roots)[random.integers(known, size=(2, STARTS))]
+            crossed = np.where(random.random(starts.shape) < 0.5, *parents)
+            roots = _distinct(flow, np.vstack([roots, _settle(flow, crossed, floor)]))
+        return roots
 
 
-def _starts(flow: Flow) -> tuple[np.ndarray, np.ndarray]:
+def _settle(flow: Flow, starts: np.ndarray, floor: np.ndarray) -> np.ndarray:
+    """The still points within the ranges to which the starts lead."""
+    points = _newton(flow, starts, floor)
+    # A state that tends to 0 never gets there, and its flows never balance on the way.
+    small = abs(points) < 1e-11 * abs(points).max(axis=1, initial=flow.scale, keepdims=True)
+    points = np.where(small & ~flow.is_still(points)[:, None], 0.0, points)
+    points = points[flow.is_still(points)]
+    states = flow.states(points)
+    low, high = flow.limits(states)
+    slack = 1e-12 * abs(states)
+    return points[((low - slack <= states) & (states <= high + slack)).all(axis=1)]
+
+
+def _starts(flow: Flow, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """Points of every size, many on the boundary, and the floor that each is to stay above."""
-    free, random = flow.reduction.free, np.random.default_rng(0)
+    free = flow.reduction.free
     initial = np.array([list(flow.model.states.values())], dtype=float)
     low, high = flow.limits(initial)[:, :, free]
     shape = (STARTS, len(free))

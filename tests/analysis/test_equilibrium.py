@@ -132,3 +132,12 @@ def test_no_single_disease_free_state(build, event, message):
     model = build({"S": 5, "I": 1}, ("S", {"S": -1}), ("gamma*I", {"I": -1}), event)
     with pytest.raises(ValueError, match=message):
         disease_free_state(model)
+
+
+def test_six_competing_strains_have_an_equilibrium_for_every_subset(build):
+    sizes = dict(zip("IJKLMN", [0.1, 3, 900, 20, 0.5, 70], strict=True))
+    crowding = " + ".join(f"{name}/{size}" for name, size in sizes.items())
+    events = [(f"{s}*(1 - {s}/{size} - ({crowding})/4)", {s: 1}) for s, size in sizes.items()]
+    found = equilibria(build(dict.fromkeys(sizes, 5), *events))
+    assert len({tuple(x > 0 for x in each.state.values()) for each in found}) == len(found) == 64
+    assert [each.stability for each in found].count("stable") == 1
