@@ -72,9 +72,8 @@ def flow_diagram(model: Model) -> Figure:
         draw_text(ax, ax.dataLim.xmin, ax.dataLim.ymin - 0.15, line, "left", -1)
 
     left, bottom, right, top = ax.dataLim.padded(0.12).extents
-    margin = max(0, 6.4 - (right - left)) / 2  # so that a page shows all diagrams at one scale
-    ax.set(xlim=(left - margin, right + margin), ylim=(bottom, top))
-    figure.set_size_inches(right - left + 2 * margin, top - bottom)
+    ax.set(xlim=(left, right), ylim=(bottom, top))
+    figure.set_size_inches(right - left, top - bottom)
     return figure
 
 
