@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from malaria import checks, distributions
 from malaria.expressions import Vocabulary
@@ -37,11 +38,46 @@ def latex(expression: sympy.Expr | str) -> str:
     return sympy.latex(sympy.Symbol(expression) if isinstance(expression, str) else expression)
 
 
+def in_textbook_order(model: Model, formula: sympy.Expr) -> str:
+    """LaTeX with constants before states and positive terms first, where SymPy sorts by name."""
+    constants = set(map(sympy.Symbol, model.parameters))
+    names = [*model.states, *model.definitions, "t"]
+    varying = [name for name in names if model.parse(name).free_symbols - constants]
+
+    def rank(factor: sympy.Expr) -> tuple[int, bool]:
+        named = [each.name for each in factor.atoms(sympy.Symbol, AppliedUndef)]
+        places = [varying.index(name) for name in named if name in varying]
+        return max(places, default=-2 if factor.is_number else -1), not factor.is_Add
+
+    def product(factors: list[sympy.Expr], bare: bool) -> str:
+        if bare and len(factors) == 1:
+            return show(factors[0])
+        return r"\,".join(f"({show(f)})" if f.is_Add else show(f) for f in factors) or "1"
+
+    def show(e: sympy.Expr) -> str:
+        if e.is_Add:
+            terms = sorted(e.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+            return " + ".join(map(show, terms)).replace("+ -", "-")
+        if e.could_extract_minus_sign():
+            return "-" + product([-e], bare=not (-e).is_Add)
+        if isinstance(e, AppliedUndef | sympy.Heaviside):
+            name = r"\mathrm{step}" if isinstance(e, sympy.Heaviside) else latex(e.name)
+            return f"{name}({show(e.args[0])})"
+        if not e.is_Mul:
+            return latex(e)
+        factors = sorted(e.as_ordered_factors(), key=rank)
+        below = [f for f in factors if f.is_Pow and f.exp.is_negative]
+        above = product([f for f in factors if f not in below], bare=bool(below))
+        return rf"\dfrac{{{above}}}{{{product([1 / f for f in below], True)}}}" if below else above
+
+    return show(formula)
+
+
 def _signed(model: Model, term: sympy.Expr, amount: float = 1) -> str:
     """One term of an equation with its sign, averaged over any distributed delay it names."""
     if term.could_extract_minus_sign() and not term.is_Add:
         term, amount = -term, -amount
-    body = latex(term)
+    body = in_textbook_order(model, term)
     named = model.parse(term).free_symbols
     if any(distributions.is_distribution(model.delays.get(each.name)) for each in named):
         body = rf"\mathbb{{E}}\left[{body}\right]"
@@ -79,7 +115,7 @@ def as_latex(model: Model) -> str:
         row = rf"d{latex(state)} &= \Big[{_joined(drift)}\Big]\,dt"
         rows.append(row + (r" \\ &\quad " + _joined(["", *noise]) if noise else ""))
     for name, formula in model.definitions.items():
-        rows.append(f"{latex(name)} &= {latex(written(model, formula))}")
+        rows.append(f"{latex(name)} &= {in_textbook_order(model, written(model, formula))}")
     return "$$\\begin{aligned}\n" + " \\\\[0.5em]\n".join(rows) + "\n\\end{aligned}$$"
 
 
@@ -99,7 +135,7 @@ def transition_table(model: Model) -> pd.DataFrame:
         (
             each.name,
             ", ".join(f"${latex(state)} {amount:+g}$" for state, amount in each.change.items()),
-            f"${latex(written(model, each.rate))}$",
+            f"${in_textbook_order(model, written(model, each.rate))}$",
         )
         for each in model.transitions
     ]

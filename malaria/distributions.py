@@ -67,4 +67,4 @@ def gauss_rule(distribution: Any, count: int) -> tuple[np.ndarray, np.ndarray]:
     for _ in range(count - 1):
         basis = np.linalg.qr(np.column_stack([basis, centred * basis[:, -1]])).Q
     nodes, vectors = np.linalg.eigh(basis.T @ (values[:, None] * basis))
-    return nodes, vectors[0] ** 2
+    return nodes.clip(values.min(), values.max()), vectors[0] ** 2

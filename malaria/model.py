@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import sympy
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-Formula = str | float | sympy.Expr
+Formula: TypeAlias = str | float | sympy.Expr
 
 
 class _Value:
@@ -213,7 +213,7 @@ class Model(_Value):
 
     @cached_property
     def _vocabulary(self) -> expressions.Vocabulary:
-        names = expressions.Vocabulary(*map(tuple, (self.states, self.parameters, self.delays)))
+        names = expressions.Vocabulary((*self.states,), (*self.parameters,), (*self.delays,))
         for name, formula in self.definitions.items():
             known = (*names.definitions, (name, checks.parsed(formula, names)))
             names = replace(names, definitions=known)

@@ -34,6 +34,8 @@ def vector_bias() -> Model:
             "I_v": (0, "N_v"),
             **dict.fromkeys(["N_h", "N_v"], (1, None)),
             **dict.fromkeys(["mu", "eta", "delta", "beta", "alpha"], (0, None)),
-            **dict.fromkeys(["k", "l", "theta"], (0, 1)),
+            "k": (0, 1),
+            "l": (0, 1),
+            "theta": (0, 1),
         },
     )

@@ -139,14 +139,18 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
+def _in_notebook() -> bool:
+    return hasattr(sys.modules.get("IPython") and sys.modules["IPython"].get_ipython(), "kernel")
+
+
 class ProgressBar:
-    """Appears once a run has taken a while, in a terminal or notebook, unless MALARIA_PROGRESS=0."""
+    """Appears during a long run in a terminal or notebook, unless MALARIA_PROGRESS=0."""
 
     def __init__(self, paths: int) -> None:
         self.paths, self.began = paths, time.monotonic()
         self.bar: Any = None
-        self.stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
-        watched = "ipykernel" in sys.modules or (self.stream and self.stream.isatty())
+        self.stream = sys.stdout if _in_notebook() else sys.stderr
+        watched = _in_notebook() or (self.stream and self.stream.isatty())
         self.wanted = watched and os.environ.get("MALARIA_PROGRESS") != "0"
 
     def show(self, done: float) -> None:

@@ -10,7 +10,7 @@ from malaria.solvers import kernels
 
 NEGATIVE_ROOT = "a square root in the noise"
 # A state beyond this has blown up, whatever else has gone wrong with it.
-HUGE = 1e100
+HUGE = 1e20
 
 
 def _where(model: Model, t: float, state: np.ndarray) -> str:
@@ -25,7 +25,8 @@ def _bad_rate(model: Model, rates: np.ndarray, bad: np.ndarray, where: str) -> s
         if np.isfinite(rates[j])
         else "Look for a division by zero, or a root or logarithm of a negative number."
     )
-    value = "NaN" if np.isnan(rates[j]) else f"{'negative ' * bool(rates[j] < 0)}({rates[j]:.6g})"
+    value = "NaN" if np.isnan(rates[j]) else "infinite"
+    value = f"negative ({rates[j]:.6g})" if np.isfinite(rates[j]) else value
     return f"The rate of {model.transitions[j]} is {value} {where}. {cure}"
 
 
@@ -78,7 +79,7 @@ def _event_fault(model: Model, scene: Mapping[str, np.ndarray], where: str) -> s
                 break
         changes = np.array(model.stoichiometry, dtype=float).T
         fired = (changes == scene["NEXT"] - scene["STATE"]).all(axis=1) & (rates > 0)
-        culprits = " or ".join(str(model.transitions[j]) for j in np.flatnonzero(fired))
+        culprits = " or ".join(str(model.transitions[j]) for j in np.flatnonzero(fired).tolist())
         return (
             f"The {culprits} takes {name} to {x:g}, outside [{low:g}, {high:g}], {where}. "
             "Make its rate 0 where the event cannot happen."

@@ -9,15 +9,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from malaria.errors import SolverError, positive_number, unknown_name
-from malaria.expressions import TIME, numeric
+from malaria.expressions import TIME
 from malaria.model import Model
-from malaria.solvers import faults, results, sde
+from malaria.solvers import lsoda, results, sde
 from malaria.solvers.ensemble import Ensemble
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
 from malaria.solvers.stepping import DelayOptions, History, Stepping, plan_steps
 
-MAX_STEPS = 10**6
 DELAY_NODES = (1024, 64, 16)
 # The step of a delay equation is halved until a run would read this many nodes.
 MAX_DELAY_WORK = 3e8
@@ -72,7 +71,7 @@ def solve_ode(
         settings |= used
     else:
         rtol, atol = tolerances(1e-10 if rtol is None else rtol, atol)
-        values = _lsoda(model, grid, longest_step(model, grid, dt), rtol, atol)[None]
+        values = lsoda.solve(model, grid, longest_step(model, grid, dt), rtol, atol)[None]
         settings |= {"method": "lsoda", "rtol": rtol, "atol": atol}
 
     result = results.labelled(model, grid, values[0], settings)
@@ -90,47 +89,14 @@ def tolerances(rtol: float, atol: float) -> tuple[float, float]:
 def longest_step(model: Model, times: np.ndarray, dt: float | None) -> float:
     """An adaptive step could leap over a pulse in a rate, so time-dependent models get a cap."""
     if dt is not None:
-        return positive_number(dt, "dt")
+        if times[-1] - times[0] > positive_number(dt, "dt") * lsoda.MAX_STEPS / 2:
+            raise ValueError(
+                f"dt = {dt:g} forces over {lsoda.MAX_STEPS // 2:,} adaptive steps. Leave it out, "
+                "or use method='euler'."
+            )
+        return float(dt)
     forced = model.rates.has(TIME) and len(times) > 1
     return float(times[-1] - times[0]) / 2000 if forced else np.inf
-
-
-def _lsoda(model: Model, times: np.ndarray, longest: float, rtol: float, atol: float) -> np.ndarray:
-    from scipy.integrate import LSODA
-
-    evaluate = numeric(tuple(model.rates), ("t", *model.states, *model.parameters))
-    changes = np.array(model.stoichiometry, dtype=float)
-    parameters = list(model.parameters.values())
-
-    def drift(t: float, state: np.ndarray) -> np.ndarray:
-        rates = evaluate(t, *state, *parameters)
-        if not np.isfinite(rates).all():
-            # A trial step may overshoot zero by rounding, which sqrt(X) would not survive.
-            rates = evaluate(t, *np.where(abs(state) < 1e3 * atol, 0, state), *parameters)
-        if not np.isfinite(rates).all():
-            raise SolverError(faults.cannot_continue(model, t, state, rates))
-        return changes @ rates
-
-    values = np.tile(np.array(list(model.states.values()), dtype=float)[:, None], len(times))
-    solver = LSODA(drift, times[0], values[:, 0], times[-1], max_step=longest, rtol=rtol, atol=atol)
-    done, idle, checkpoint = 1, 0, times[0]
-    with warnings.catch_warnings(action="ignore"):  # LSODA also reports a failure as a warning
-        for step in range(1, MAX_STEPS + int((times[-1] - times[0]) / longest)):
-            if done == len(times):
-                return values
-            solver.step()
-            idle = idle + 1 if solver.t == solver.t_old else 0
-            if solver.status == "failed" or idle > 100 or not abs(solver.y).max() < 1e300:
-                rates = evaluate(solver.t, *solver.y, *parameters)
-                raise SolverError(faults.cannot_continue(model, solver.t, solver.y, rates))
-            if (reached := np.searchsorted(times, solver.t, side="right")) > done:
-                values[:, done:reached], done = solver.dense_output()(times[done:reached]), reached
-            if step % 20_000 == 0:  # give up early on a solver that has all but stopped
-                if solver.t - checkpoint < 1e-6 * (solver.t - times[0]):
-                    break
-                checkpoint = solver.t
-    cure = "A rate may jump back and forth there; smooth it, or loosen rtol or atol."
-    raise SolverError(faults.too_many_steps(model, solver.t, solver.y, cure))
 
 
 def _refine_heun(
@@ -150,8 +116,8 @@ def _refine_heun(
     checks = np.linspace(times[0], times[-1], 257)
     ensemble = Ensemble(model, np.union1d(times, checks))
     program = Program(model, modules.for_heun(equations_of(model))).compiled()
-    count = 1024
-    while dt is not None and span / count > positive_number(dt, "dt"):
+    count, longest = 1024, longest_step(model, times, dt)
+    while span / count > longest:
         count *= 2
 
     coarse, error = np.nan, np.inf

@@ -15,7 +15,7 @@ from malaria import checks
 from malaria.distributions import check_distribution, describe, gauss_rule, quantile
 from malaria.errors import unknown_name, whole_number
 from malaria.model import Model
-from malaria.solvers import ode, results
+from malaria.solvers import lsoda, ode, results
 from malaria.solvers.ensemble import Ensemble
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
@@ -144,7 +144,7 @@ def _solve_all(
     model, times = ensemble.model, ensemble.times
     rtol, atol = ode.tolerances(rtol, atol)
     program = Program(model, modules.for_dormand_prince(equations_of(model))).compiled()
-    limits = rtol, atol, ode.longest_step(model, times, None), ode.MAX_STEPS
+    limits = rtol, atol, ode.longest_step(model, times, None), lsoda.MAX_STEPS
     described = json.dumps({name: describe(law) for name, law in laws.items()})
     settings = {**settings, "rtol": rtol, "atol": atol, "distributions": described}
     return ensemble.dataset(partial(_solve_chunk, program, times, draw, limits), settings)
@@ -160,7 +160,7 @@ def _solve_chunk(
     control: np.ndarray,
 ) -> dict[str, np.ndarray]:
     model, drawn = program.model, draw(first, len(out))
-    values = {**model.parameters, **model.states, **drawn}
+    values: dict[str, Any] = {**model.parameters, **model.states, **drawn}
     checks.within_ranges(model, values, " Draw it from a narrower or a truncated distribution.")
     initial = np.array([np.broadcast_to(values[s], len(out)) for s in model.states], dtype=float)
     if len(times) == 1:

@@ -91,7 +91,7 @@ def labelled(
 def first_exit(
     model: Model, times: np.ndarray, values: np.ndarray, drawn: Mapping[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
-    """For ODE solutions of shape (path, state, time): who is first out of range, beyond rounding."""
+    """Which state is first out of range, beyond rounding, in values[path, state, time]."""
     known: dict[str, Any] = {**model.parameters, **{n: x[:, None] for n, x in drawn.items()}}
     known |= {name: values[:, i] for i, name in enumerate(model.states)}
     left_at, left_by = np.full(len(values), np.nan), np.zeros(len(values), dtype=int)

@@ -52,6 +52,9 @@ def attempt_step(w: Floats, rtol: float, atol: float) -> None:
         for i in range(model.STATES):
             at = i * LANES + lane
             scale = atol + rtol * max(abs(w[model.STATE + at]), abs(w[model.NEXT + at]))
+            # Where a rate switches on, a state is only as sharp as the rounding of time allows.
+            slope = abs(w[model.SLOPES + (STAGES - 1) * size + at])
+            scale += min(1e-14 * abs(w[model.TIME + lane]) * slope, 1e-6)
             total += (w[model.STEP + lane] * w[model.DRIFT + at] / scale) ** 2 + (scale - scale)
         w[model.SQUARED_ERROR + lane] = total / model.STATES
 
@@ -132,6 +135,7 @@ def run(
                 w[model.PATH + lane], done = -1, done + 1
             elif t + h == t or sweep - w[model.FIRST_SWEEP + lane] > max_steps:
                 w[model.STATUS + lane] = select(t + h == t, STALLED, TOO_LONG)
+                model.drift(w, lane, t + 1e-14 * abs(t), model.STATE)  # for the error message
                 return lane
         accept_or_retry(w, end, longest)
         control[PATHS_DONE], sweep = done, sweep + 1

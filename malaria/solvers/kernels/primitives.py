@@ -6,8 +6,7 @@ from typing import Any, TypeAlias
 import numba
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 # Arrays arrive as bare pointers: no lengths, no bounds checks and no negative indices.
 Floats: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
@@ -25,9 +24,13 @@ NUMBA_TYPES = {
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 
+HELPER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 # Both decorate compiled helpers. An inline one becomes part of its caller's vectorised loop.
-shared = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
-inline = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **OPTIONS)
+shared: Any = numba.njit(**HELPER)
+inline: Any = numba.njit(forceinline=True, **HELPER)
+# An intrinsic's first parameter is Numba's own; callers leave it out.
+intrinsic: Any = extending.intrinsic
 
 
 def _instruction(signature: Any, build: Callable[..., Any]) -> tuple[Any, Callable[..., Any]]:

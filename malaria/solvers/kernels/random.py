@@ -100,7 +100,7 @@ def direction(word: U) -> tuple[float, float]:
 
 @shared
 def draw_normals(w: Floats, streams: int, into: int, pairs: int, lanes: int, turns: int) -> None:
-    """Fill pairs of rows with standard normals. Column turn*lanes + lane is from that lane's stream.
+    """Fill pairs of rows with normals. Column turn*lanes + lane is from that lane's stream.
 
     A stream's words come one after another, but their transforms fill whole vectors even when
     there is one lane.

@@ -1,0 +1,87 @@
+"""The disk cache, seen from new processes."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import malaria
+from malaria.solvers.kernels import compiler
+
+SCRIPT = """
+import sys, malaria
+model = malaria.Model({"X": 1000}, {"d": 1.0}, [malaria.Transition("d*X", {"X": -1})])
+result = malaria.simulate_ssa(model, [0, 1], paths=100, seed=1)
+print(int(result.X.sum()), "numba" in sys.modules)
+"""
+
+
+def start(cache, folder=None, **variables):
+    environment = os.environ | {"MALARIA_CACHE": str(cache)} | variables
+    command = [sys.executable, "-c", SCRIPT]
+    return subprocess.Popen(command, env=environment, cwd=folder, stdout=subprocess.PIPE, text=True)
+
+
+def finish(process):
+    """The result, and whether the process had to compile."""
+    total, compiled = process.communicate(timeout=300)[0].split()
+    return int(total), compiled == "True"
+
+
+@pytest.fixture(scope="module")
+def filled(tmp_path_factory):
+    cache = tmp_path_factory.mktemp("cache")
+    first, second = map(finish, [start(cache), start(cache)])
+    assert first[0] == second[0] and (first[1] or second[1])
+    return cache, first[0]
+
+
+@pytest.fixture
+def cache(filled, tmp_path):
+    return shutil.copytree(filled[0], tmp_path / "cache")
+
+
+def test_two_processes_at_once_leave_one_entry_that_a_third_uses(filled, cache):
+    assert len(list(cache.iterdir())) == 1
+    assert finish(start(cache)) == (filled[1], False)
+
+
+def test_a_damaged_entry_is_compiled_again_and_mended(filled, cache):
+    (entry,) = cache.iterdir()
+    code = bytearray(entry.read_bytes())
+    code[len(code) // 2] ^= 1
+    entry.write_bytes(code)
+    assert finish(start(cache)) == (filled[1], True)
+    assert finish(start(cache)) == (filled[1], False)
+
+
+def test_a_cache_that_cannot_be_written_only_costs_time(filled, tmp_path):
+    (tmp_path / "a file").touch()  # permissions would not stop root
+    assert finish(start(tmp_path / "a file" / "cache")) == (filled[1], True)
+
+
+def test_a_change_in_a_helper_is_never_served_stale(filled, cache, tmp_path):
+    package = shutil.copytree(Path(malaria.__file__).parent, tmp_path / "malaria")
+    helper = package / "solvers" / "kernels" / "random.py"
+    helper.write_text(helper.read_text().replace("LOG_2 = math.log(2)", "LOG_2 = 2.0"))
+    total, compiled = finish(start(cache, folder=tmp_path))
+    assert compiled and total > filled[1]
+
+
+def test_the_oldest_instruction_set_gives_the_same_paths(filled, cache):
+    oldest = {"NUMBA_CPU_NAME": "generic"}
+    assert finish(start(cache, **oldest)) == (filled[1], True)
+    assert finish(start(cache, **oldest)) == (filled[1], False)
+
+
+def test_new_values_do_not_compile():
+    def simulate(value):
+        model = malaria.models.vertical_transmission().with_values(k=value, sigma_I_h=value / 10)
+        correlated = model.with_values(I_h=value).with_correlation(value)
+        malaria.simulate_sde(correlated, [0, value + 1], dt=0.01, seed=1)
+        return compiler._load.cache_info().misses
+
+    assert simulate(0.5) == simulate(0) == simulate(1)
