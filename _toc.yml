@@ -5,7 +5,22 @@ parts:
     chapters:
       - file: book/findings
       - file: book/gallery
-  - caption: Use the package
+  - caption: The papers
     chapters:
+      - file: notebooks/vector_bias
+      - file: notebooks/vertical_transmission
+      - file: notebooks/bed_nets
+      - file: notebooks/seir_sei
+      - file: notebooks/delayed_seirs
+  - caption: Side by side
+    chapters:
+      - file: book/comparison
+  - caption: Do it yourself
+    chapters:
+      - file: book/tutorial
       - file: book/rerun
+  - caption: Reference
+    chapters:
+      - file: book/methods
+      - file: book/reference
       - file: book/bibliography
