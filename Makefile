@@ -30,7 +30,7 @@ lock: $(READY)
 
 $(READY): pyproject.toml requirements.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv --clear .venv
-	test -x $(BIN)/uv || { $(BIN)/python -m ensurepip && \
+	test -x $(BIN)/uv || { $(BIN)/python -m ensurepip >/dev/null && \
 		$(BIN)/python -m pip install --quiet --constraint requirements.txt uv; }
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode \
 		--requirement requirements.txt --editable .

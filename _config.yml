@@ -14,6 +14,9 @@ parse:
 
 bibtex_bibfiles: [book/references.bib]
 
+html:
+  home_page_in_navbar: false
+
 # Jupyter Book would otherwise point these at its own repository.
 repository:
   url: ""

@@ -99,8 +99,8 @@ def _card(chapter: Chapter, claim: dict[str, Any]) -> str:
         f'<div class="malaria-card"><p class="malaria-heading">{badge(claim["verdict"])} '
         f"{inline(claim['what'])}</p>{markup.paragraphs(markup.remark(claim))}"
         f'<dl class="malaria-pair"><dt>Printed</dt>{printed}<dt>Ours</dt>{ours}</dl>'
-        f'<p class="malaria-source">{inline(chapter.title)}, {inline(claim["where"])}. '
-        f'<a href="{evidence}">See the evidence</a></p></div>'
+        f'<p class="malaria-source">{inline(claim["where"])} · '
+        f'<a href="{evidence}">Evidence in “{inline(chapter.title)}”</a></p></div>'
     )
 
 
@@ -134,7 +134,9 @@ def gallery(chapters: Sequence[Chapter], whose: str) -> str:
             ids.sort(key=lambda id: int(id.removeprefix("figure-")))
         if ids:
             tiles = "".join(_figure(chapter, id, brief=True) for id in ids)
-            parts.append(f'<h3>{chapter.link}</h3><div class="malaria-gallery">{tiles}</div>')
+            parts.append(
+                f'<section class="malaria-gallery"><h3>{chapter.link}</h3>{tiles}</section>'
+            )
     return "".join(parts) or "<p>None.</p>"
 
 
@@ -150,7 +152,7 @@ def _figure(chapter: Chapter, id: str, *, brief: bool) -> str:
     figure = chapter.pictures()[id]
     caption = inline(figure["caption"])
     if not brief:
-        caption += f" From {chapter.link}."
+        caption += f" See {chapter.link}"
     elif markup.title(id):
         caption = f"<strong>{markup.title(id)}.</strong> {caption}"
     svg, data = chapter.file(f"{id}.svg"), chapter.file(f"{id}.csv")

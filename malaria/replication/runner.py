@@ -65,6 +65,11 @@ def kernel_environment(folder: Path, name: str = _KERNEL) -> dict[str, str]:
     return os.environ | {"JUPYTER_PATH": os.pathsep.join(search)}
 
 
+def without_colour(log: str) -> str:
+    """The text without a terminal's colour codes."""
+    return re.sub(r"\x1b\[[\d;]*m", "", log)
+
+
 def stop(process: subprocess.Popen) -> None:
     """End a process that we started, and the kernel that it started."""
     if process.poll() is None:
@@ -193,7 +198,7 @@ class _Run:
             log = (self.folder / "log").read_text("utf-8", "replace").strip().splitlines()
             return f"{self.position()}: the kernel stopped. {log[-1] if log else ''}"
         error = errors[0]
-        trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+        trace = without_colour("\n".join(error.traceback))
         line = re.search(r"^-+> *(\d+) (.*)", trace, re.MULTILINE)
         place = f", line {line[1]}\n    {line[2].strip()}" if line else ""
         message = f"{self.position()}{place}\n{error.ename}: {error.evalue}"

@@ -23,13 +23,13 @@ def render(project: Project, results: Path, scratch: Path) -> Path:
     """Run Jupyter Book on finished results, with warnings as errors; return the site's folder."""
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     command += [str(project.root), "--path-output", str(scratch), "-W", "--keep-going", "-q"]
-    environment = os.environ | {RUN_FOLDER: str(results), "NO_COLOR": "1", "PYTHONUTF8": "1"}
+    environment = os.environ | {RUN_FOLDER: str(results), "PYTHONUTF8": "1"}
     process = subprocess.Popen(
         command, cwd=scratch, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE,
         encoding="utf-8", errors="replace", start_new_session=True,
     )  # fmt: skip
     try:
-        log = process.communicate()[1]
+        log = runner.without_colour(process.communicate()[1])
     finally:
         runner.stop(process)
     if process.returncode:
