@@ -131,9 +131,13 @@ def _correlation(value: Any, size: int) -> tuple[tuple[float, ...], ...] | None:
     return tuple(map(tuple, matrix.tolist()))
 
 
+def _declared_range(model: Model, name: str) -> tuple[Any, Any]:
+    return model.ranges.get(name, (0 if name in model.states else None, None))
+
+
 def limits(model: Model, name: str) -> tuple[sympy.Expr, sympy.Expr]:
     """The lowest and highest value of a state or parameter; infinite where there is no limit."""
-    low, high = model.ranges.get(name, (0 if name in model.states else None, None))
+    low, high = _declared_range(model, name)
     return (
         -sympy.oo if low is None else model.parse(low),
         sympy.oo if high is None else model.parse(high),
@@ -142,6 +146,8 @@ def limits(model: Model, name: str) -> tuple[sympy.Expr, sympy.Expr]:
 
 def limit_values(model: Model, name: str, values: Mapping[str, Any]) -> tuple[Any, Any]:
     """The limits at the given values of states and parameters, which may be arrays."""
+    if _declared_range(model, name) == (0, None):  # the usual case, without the cost of SymPy
+        return 0.0, math.inf
     ends = limits(model, name)
     names = sorted({symbol.name for end in ends for symbol in end.free_symbols})
     if not names:
@@ -157,8 +163,9 @@ def within_ranges(model: Model, values: Mapping[str, Any], cure: str = "") -> No
     for name in [*model.parameters, *model.states]:
         if name not in model.ranges and name not in model.states:
             continue
-        value, low, high = np.broadcast_arrays(values[name], *limit_values(model, name, values))
-        for i in np.flatnonzero(~((low <= value) & (value <= high)))[:1]:
+        value, (low, high) = values[name], limit_values(model, name, values)
+        for i in np.flatnonzero(np.logical_not((low <= value) & (value <= high)))[:1]:
+            value, low, high = np.broadcast_arrays(value, low, high)
             what = f"The initial value of {name}" if name in model.states else f"Parameter {name}"
             if name not in model.ranges:
                 cure += f" If it may be negative, declare ranges={{{name!r}: (None, None)}}."

@@ -1,5 +1,6 @@
 """Run many paths in chunks, on threads or an executor, and gather or summarise them."""
 
+import math
 import os
 import sys
 import time
@@ -21,6 +22,7 @@ from malaria.solvers.kernels import LANES, PATHS_DONE, STOP
 from malaria.solvers.summary import Moments
 
 MAX_PATHS = 10**12
+MAX_CHUNK_PATHS = 2**14
 CHUNK_BYTES = 8 * 2**20
 CHUNKS_IN_FLIGHT = 512
 SECONDS_BEFORE_BAR = 1.0
@@ -79,14 +81,20 @@ class Ensemble:
                 parts.append(labels)
         return values, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
-    def _chunks(self, task: Task, values: np.ndarray | None) -> Generator[Any, None, None]:
-        """Each chunk's first path and result, in order.
+    def _chunk_size(self) -> int:
+        """Few chunks for one thread, since each has a fixed cost, and enough to keep many busy."""
+        threads = self.workers or available_cores()
+        chunks, largest = 1 if threads == 1 else 2 * threads, MAX_CHUNK_PATHS
+        if self.summary or self.executor is not None:
+            # Not by the number of threads, or a summary's rounding would depend on it.
+            path_bytes = 8 * len(self.model.states) * len(self.times)
+            chunks, largest = 16, min(max(CHUNK_BYTES // path_bytes, 1), largest)
+        blocks = math.ceil(self.paths / chunks / LANES)
+        return min(LANES * blocks, largest // LANES * LANES or largest)
 
-        The size of a chunk does not depend on who runs it, so neither does a summary's rounding.
-        """
-        shape = len(self.model.states), len(self.times)
-        largest = min(max(CHUNK_BYTES // (8 * shape[0] * shape[1]), 1), 2**14)
-        size = min(LANES * -(-self.paths // (8 * LANES)), largest // LANES * LANES or largest)
+    def _chunks(self, task: Task, values: np.ndarray | None) -> Generator[Any, None, None]:
+        """Each chunk's first path and result, in order."""
+        shape, size = (len(self.model.states), len(self.times)), self._chunk_size()
         infected = [list(self.model.states).index(state) for state in self.model.infected]
         pool = self.executor or ThreadPoolExecutor(self.workers or available_cores())
 
