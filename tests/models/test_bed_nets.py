@@ -91,3 +91,13 @@ def test_example_1_dies_out_below_the_bound_of_theorem_5_1():
 def test_a_probability_above_one_is_refused(name):
     with pytest.raises(ValueError, match=name):
         MODEL.with_values(**{name: 1.5})
+
+
+def test_example_4_can_stay_endemic_with_a_reproduction_number_below_one():
+    model = EXAMPLES[4].with_values(b=0.74, beta=0.026, S_h=40, I_h=50, S_v=30, I_v=49)
+    assert malaria.reproduction_number(model) < 1
+    endemic = malaria.equilibria(model)[-1]
+    assert endemic.stability == "stable"
+    assert endemic.state["I_h"] > 3
+    end = malaria.solve_ode(model, [0, 1e5]).I_h[-1]
+    assert float(end) == pytest.approx(endemic.state["I_h"], rel=1e-6)
