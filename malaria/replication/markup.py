@@ -82,9 +82,12 @@ def anchor(evidence: str, *, site: bool = True) -> str:
 def table(
     header: Sequence[str], rows: Iterable[Sequence[str]], kind: str = "", label: str = "Table"
 ) -> str:
-    """A table of HTML cells that scrolls sideways when it is wider than the page."""
+    """A table of HTML cells that scrolls when it is wide. A short row's first cell fills it."""
     head = "".join(f'<th scope="col">{cell}</th>' for cell in header)
-    body = "\n".join("<tr>" + "".join(f"<td>{c}</td>" for c in row) + "</tr>" for row in rows)
+    body = "\n".join(
+        f'<tr><td colspan="{len(header) - len(row) + 1}">{"</td><td>".join(row)}</td></tr>'
+        for row in rows
+    )
     return (
         f'<div class="malaria-scroll" style="overflow-x:auto" tabindex="0" role="region" '
         f'aria-label="{escape(label)}"><table class="malaria-table {kind}">'
@@ -112,6 +115,17 @@ def remark(claim: Mapping[str, Any]) -> str:
     return " ".join(filter(None, [claim["note"], claim["reason"]]))
 
 
+def pair(claim: Mapping[str, Any]) -> str:
+    """What is printed, above what we compute."""
+    printed, ours = map(inline, claim["shown"])
+    if claim["kind"] == "formula" and claim["verdict"] == "reproduced":
+        ours = "the same"
+    return (
+        f'<dl class="malaria-pair"><dt>Printed</dt><dd>{printed}</dd>'
+        f"<dt>Ours</dt><dd>{ours}</dd></dl>"
+    )
+
+
 def claims_table(claims: Sequence[Mapping[str, Any]], page: str = "", *, site: bool = True) -> str:
     """The ledger, with each claim linked to its evidence on `page`."""
     rows = []
@@ -120,9 +134,11 @@ def claims_table(claims: Sequence[Mapping[str, Any]], page: str = "", *, site: b
         text = f'<a href="{link}">{inline(claim["where"])}</a>: {inline(claim["what"])}'
         if remark(claim):
             text += f'<br><small class="malaria-note">{inline(remark(claim))}</small>'
-        printed, ours = (inline(shown) for shown in claim["shown"])
-        if claim["kind"] == "formula" and claim["verdict"] == "reproduced":
-            ours = "the same"
-        printed, ours = (f'<div class="malaria-value">{cell}</div>' for cell in (printed, ours))
-        rows.append([text, printed, ours, badge(claim["verdict"])])
+        # Numbers fit into columns. Formulas and sentences need the width of the page.
+        cells = (
+            [text, *map(inline, claim["shown"])]
+            if claim["kind"] == "number"
+            else [text + pair(claim)]
+        )
+        rows.append([*cells, badge(claim["verdict"])])
     return table(["Claim", "Printed", "Ours", "Verdict"], rows, "claims", "Claims")

@@ -93,13 +93,11 @@ def _gravity(claim: dict[str, Any]) -> int:
 
 
 def _card(chapter: Chapter, claim: dict[str, Any]) -> str:
-    printed, ours = (f'<dd class="malaria-value">{inline(text)}</dd>' for text in claim["shown"])
     evidence = chapter.address + markup.anchor(claim["evidence"])
     return (
         f'<div class="malaria-card"><p class="malaria-heading">{badge(claim["verdict"])} '
         f"{inline(claim['what'])}</p>{markup.paragraphs(markup.remark(claim))}"
-        f'<dl class="malaria-pair"><dt>Printed</dt>{printed}<dt>Ours</dt>{ours}</dl>'
-        f'<p class="malaria-source">{inline(claim["where"])} · '
+        f'{markup.pair(claim)}<p class="malaria-source">{inline(claim["where"])} · '
         f'<a href="{evidence}">Evidence in “{inline(chapter.title)}”</a></p></div>'
     )
 

@@ -45,6 +45,9 @@ def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
         elif all(isinstance(v, dict) and "rtol" in v for v in (old[key], value)) and " / " in key:
             if moved := difference(old[key], value):
                 found.append(f"{key}: {moved}")
+        elif key.endswith("(text)") and isinstance(value, list) and len(old[key]) == len(value):
+            rows = enumerate(zip(old[key], value, strict=True), start=1)
+            found += [f"{key}, row {n}: was {a}, now {b}" for n, (a, b) in rows if a != b]
         elif old[key] != value:
             found.append(f"{key}: was {old[key]}, now {value}")
     return found

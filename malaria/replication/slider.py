@@ -60,7 +60,13 @@ def slider_figure(
     everything = pd.concat(frames.values())
     y = everything.where(everything > 0) if log_y else everything
     span = [y.min(axis=None), y.max(axis=None)]
-    axis = {"gridcolor": "#e6e6e6", "zeroline": False, "automargin": True, "fixedrange": True}
+    axis = {
+        "gridcolor": "#e6e6e6",
+        "zeroline": False,
+        "automargin": True,
+        "fixedrange": True,
+        "title_standoff": 6,
+    }
     figure.update_layout(
         template="none",
         height=440,
@@ -70,10 +76,11 @@ def slider_figure(
         plot_bgcolor="white",
         hovermode="x unified",
         legend={"orientation": "h", "y": 1.02, "yanchor": "bottom"},
-        xaxis=axis | {"title": xlabel, "range": [everything.index.min(), everything.index.max()]},
+        xaxis=axis
+        | {"title_text": xlabel, "range": [everything.index.min(), everything.index.max()]},
         yaxis=axis
         | {
-            "title": ylabel,
+            "title_text": ylabel,
             "type": "log" if log_y else "linear",
             "exponentformat": "power",
             "autorangeoptions": {"include": span},
@@ -83,7 +90,7 @@ def slider_figure(
                 "active": active,
                 "steps": steps,
                 "currentvalue": {"prefix": f"{label} = "},
-                "pad": {"t": 55, "b": 10},
+                "pad": {"t": 60, "b": 10},
             }
         ],
     )

@@ -79,6 +79,12 @@ def test_a_changed_number_is_named_wherever_it_shows(accepted, capsys):
         assert moved in report
 
 
+def test_changed_text_in_a_table_is_named_by_row(accepted, capsys):
+    accepted.write_text(accepted.read_text("utf-8").replace("=1+1", "two"), "utf-8")
+    status, report = check(capsys)
+    assert status == 1 and "table-1 / says (text), row 1: was two, now =1+1" in report
+
+
 def test_a_missing_figure_is_named(accepted, capsys):
     chapter(figure=False)
     status, report = check(capsys)
