@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -175,7 +176,16 @@ def within_ranges(model: Model, values: Mapping[str, Any], cure: str = "") -> No
             )
 
 
+def require_model(model: object, who: str) -> None:
+    from malaria.model import Model
+
+    if not isinstance(model, Model):
+        hint = f" Call it: {model.__name__}()." if inspect.isfunction(model) else ""
+        raise ValueError(f"{who} takes a Model first, not a {type(model).__name__}.{hint}")
+
+
 def refuse_delays(model: Model, who: str, cure: str = "") -> None:
+    require_model(model, who)
     if model.delays:
         cure = cure or "Use solve_ode or simulate_sde, or replace each delay by a chain of states."
         names = ", ".join(model.delays)

@@ -28,22 +28,25 @@ def solve(model: Model, times: np.ndarray, longest: float, rtol: float, atol: fl
     def drift(t: float, state: np.ndarray) -> np.ndarray:
         rates = rates_at(t, *state)
         if not np.isfinite(rates).all():
-            # A trial step may overshoot zero by rounding, which sqrt(X) would not survive.
-            rates = rates_at(t, *np.where(abs(state) < 1e3 * atol, 0, state))
+            # A trial step may overshoot zero, which sqrt(X) would not survive.
+            rates = rates_at(t, *np.maximum(state, 0))
         if not np.isfinite(rates).all():
             raise failure(t, state)
         return changes @ rates
 
     values = np.tile(np.array(list(model.states.values()), dtype=float)[:, None], len(times))
     start = partial(LSODA, drift, t_bound=times[-1], max_step=longest, rtol=rtol, atol=atol)
-    solver, done, checkpoint = start(times[0], values[:, 0]), 1, times[0]
+    solver, done = start(times[0], values[:, 0]), 1
+    checkpoint, largest = times[0], abs(values).max()
     with warnings.catch_warnings(action="ignore"):  # LSODA also reports a failure as a warning
         for step in range(1, MAX_STEPS):
             if done == len(times):
                 return values
             solver.step()
             t, state = solver.t, solver.y
-            if not abs(state).max() < 1e300:
+            largest = max(largest, abs(state).max())
+            below_zero = state.min() < -100 * (rtol * largest + atol)
+            if not abs(state).max() < 1e300 or (below_zero and np.isnan(rates_at(t, *state)).any()):
                 raise failure(t, state)
             if solver.status == "failed" or t == solver.t_old:
                 # A rate that switches on can ask for a step finer than time itself. Hop over the

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from malaria import checks
 from malaria.errors import SolverError, positive_number, unknown_name
 from malaria.expressions import TIME
 from malaria.model import Model
@@ -46,7 +47,8 @@ def solve_ode(
             method, its step halved until the solution settles. ``"euler"`` takes fixed steps.
         dt: The step of ``"euler"``, or the longest step of ``"adaptive"``.
         rtol: The relative tolerance. The default is 1e-10; with constant delays 1e-8, and with
-            distributed ones 1e-5.
+            distributed ones 1e-5. With delays, ``attrs["error"]`` is the estimated relative error,
+            and a warning says if it is above the ``rtol`` you gave, or else above 1e-5.
         atol: The absolute tolerance. Smaller values are not resolved.
         delay_nodes: Quadrature nodes for each distributed delay. The default is 1024, 64 or 16 in
             a term with one, two or more of them.
@@ -54,6 +56,7 @@ def solve_ode(
     Returns:
         One variable a state, with dimension ``time``.
     """
+    checks.require_model(model, "solve_ode")
     grid = results.output_times(times)
     results.check_size(model, grid, paths=1)
     delays = DelayOptions(history, delay_nodes, delay_tail, DELAY_NODES)
@@ -107,14 +110,15 @@ def _refine_heun(
     atol: float,
     delays: DelayOptions,
 ) -> tuple[np.ndarray, dict[str, Any]]:
-    """Shorten the step until two runs agree on a grid of checks that the outputs do not affect."""
+    """Shorten the step until two runs agree on a grid of probes that the outputs do not affect."""
     from scipy.ndimage import maximum_filter1d
 
     distributed = any(not isinstance(delay, int | float) for delay in model.delays.values())
+    acceptable = 1e-5 if rtol is None else rtol
     rtol, atol = tolerances((1e-5 if distributed else 1e-8) if rtol is None else rtol, atol)
     span = float(times[-1] - times[0])
-    checks = np.linspace(times[0], times[-1], 257)
-    ensemble = Ensemble(model, np.union1d(times, checks))
+    probes = np.linspace(times[0], times[-1], 257)
+    ensemble = Ensemble(model, np.union1d(times, probes))
     program = Program(model, modules.for_heun(equations_of(model))).compiled()
     count, longest = 1024, longest_step(model, times, dt)
     while span / count > longest:
@@ -133,24 +137,24 @@ def _refine_heun(
                 raise
             count *= 4
             continue
-        fine = values[0][:, np.searchsorted(ensemble.times, checks)]
+        fine = values[0][:, np.searchsorted(ensemble.times, probes)]
         nearby = maximum_filter1d(np.abs(fine), size=9)  # so that a zero crossing has a scale
         errors = np.nan_to_num(np.abs(fine - coarse) / 3 / (nearby + atol / rtol), nan=np.inf)
         if (error := errors.max()) <= rtol or is_last:
             break
         coarse, count = fine, 2 * count
 
-    if error > rtol:
-        state, check = np.unravel_index(errors.argmax(), errors.shape)
+    if error > acceptable:
+        state, probe = np.unravel_index(errors.argmax(), errors.shape)
         message = (
             f"At the shortest step tried, {step:.3g}, {list(model.states)[state]} still has a "
-            f"relative error near {error:.1g} at t = {checks[check]:.6g}. Loosen rtol, end the run "
+            f"relative error near {error:.1g} at t = {probes[probe]:.6g}. Loosen rtol, end the run "
             "earlier, lower delay_nodes, or choose the step with method='euler'."
         )
         if error > 1e-2:
             raise SolverError(message)
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    settings = {"method": "heun", "dt": step, "rtol": rtol, "atol": atol}
+    settings = {"method": "heun", "dt": step, "rtol": rtol, "atol": atol, "error": error}
     return values[:, :, np.searchsorted(ensemble.times, times)], settings
 
 

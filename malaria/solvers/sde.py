@@ -50,7 +50,8 @@ def simulate_sde(
             and no delays.
         negative: What happens when a state leaves its range: ``"clip"`` holds it at the limit,
             ``"allow"`` lets it go, and ``"raise"`` stops with an error. Left unset, it clips and
-            warns. A square root of a negative number in the noise counts as 0, and as leaving.
+            warns. Each state is clipped on its own, so a conserved total can grow.
+            A square root of a negative number in the noise counts as 0, and as leaving.
         history: The states before the start: a mapping, or a function of time that returns one.
             A state that it leaves out stays at its initial value.
         delay_nodes: Quadrature nodes for each distributed delay. The default is 128, 24 or 12 in a
@@ -62,6 +63,7 @@ def simulate_sde(
         ``left_at`` and ``left_by`` say of each path whether, when and in which state it first left
         the range.
     """
+    checks.require_model(model, "simulate_sde")
     if not model.noise:
         raise ValueError(
             "simulate_sde needs noise, and the model has none. Add it by with_demographic_noise(), "

@@ -184,3 +184,9 @@ def test_a_rate_that_turns_nan_is_named_with_the_time(name):
 def test_a_blow_up_is_named_with_the_time(name):
     with pytest.raises(SolverError, match=r"blows up.* at t = \d.*X = "):
         EVERY[name][1](broken(name, "X**2"), [0, 50])
+
+
+@every_solver
+def test_a_model_function_that_was_not_called_is_explained(name):
+    with pytest.raises(ValueError, match=r"takes a Model first.*vector_bias\(\)"):
+        EVERY[name][1](malaria.models.vector_bias, TIMES)

@@ -138,3 +138,10 @@ def test_a_pole_is_not_stepped_over(rate):
         solve_ode(model, [0, 2.3])
     with pytest.raises(SolverError, match="at t = 1,"):
         sample_ode(model, [0, 2.3], {"X": stats.uniform()}, seed=1)
+
+
+def test_a_root_may_reach_zero_but_not_pass_it():
+    draining = Model({"X": 1}, {"c": 0}, [Transition("sqrt(X) + c", {"X": -1})])
+    np.testing.assert_allclose(solve_ode(draining, [0, 1, 3]).X, [1, 0.25, 0], atol=1e-9)
+    with pytest.raises(SolverError, match=r"sqrt\(X\) \+ c' is NaN at t = "):
+        solve_ode(draining.with_values(c=1), [0, 3])
