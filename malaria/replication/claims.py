@@ -143,9 +143,11 @@ class Place:
             low, high = numbers["low"], numbers["high"] = [_finite(id, end) for end in band]
             if low > high:
                 raise ValueError(f"claim {id!r}: give the band as (low, high), not ({low}, {high})")
-            inside = agrees(printed, min(max(float(printed.rstrip("%")), low), high))
+            theirs = float(printed.rstrip("%"))
+            inside = agrees(printed, min(max(theirs, low), high))
+            how = "Inside" if low <= theirs <= high else "Within rounding of"
             span = f"our sampling band, {show(low)} to {show(high)}."
-            findings.append((inside, "consistent", f"Inside {span}"))
+            findings.append((inside, "consistent", f"{how} {span}"))
             unexplained.append(f"Outside {span}")
         verdict, reason = next(
             ((v, r) for holds, v, r in findings if holds), ("differs", " ".join(unexplained))

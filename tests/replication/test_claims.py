@@ -61,6 +61,11 @@ def test_the_reason_names_the_change_and_its_value():
     assert explained.reason == "Recovered if b is 1 (0.4972)."
 
 
+def test_a_value_just_outside_the_band_is_not_said_to_be_inside():
+    assert claim("number", "88%", 87.4, band=(87.3, 87.6)).reason.startswith("Within rounding")
+    assert claim("number", "88%", 87.4, band=(86, 89)).reason.startswith("Inside")
+
+
 @pytest.mark.parametrize(
     ("printed", "derived", "options", "verdict"),
     [

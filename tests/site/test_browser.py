@@ -25,6 +25,11 @@ RAW_MATHS = r"""() => {
     return article.textContent.match(/.{0,30}(\$|\\[a-zA-Z(\[]).{0,30}/g) || [];
 }"""
 BROKEN_IMAGES = "[...document.images].filter(i => !i.naturalWidth).map(i => i.src)"
+# A number that is cut off, in its cell or with its table, would read as another number.
+CLIPPED = """[...document.querySelectorAll(".claims td + td, .claims td + td mjx-container")]
+    .filter(e => [e.closest("td"), e.closest(".malaria-scroll")].some(
+        box => e.getBoundingClientRect().right > box.getBoundingClientRect().right + 1))
+    .map(e => e.textContent)"""
 OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
@@ -75,6 +80,7 @@ def test_a_page_renders_and_fits_a_phone(visit, path):
         assert page.evaluate(RAW_MATHS) == []
         assert page.evaluate(BROKEN_IMAGES) == []
         assert page.evaluate(OVERFLOW) == 0
+        assert page.evaluate(CLIPPED) == []
 
         for plot in page.locator(".malaria-slider").all():
             assert len({drawn_after_click(plot, end) for end in (0.02, 0.98)}) == 2
