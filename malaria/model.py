@@ -96,7 +96,8 @@ class Model(_Value):
     def __post_init__(self) -> None:
         for name, value in checks.normalised_fields(self).items():
             object.__setattr__(self, name, value)
-        _ = self.rates, self.diffusion  # a mistake in a formula shows where it is declared
+        # Parsed now, so that a mistake in a formula shows where it is declared.
+        _ = self._vocabulary, self.rates, self.diffusion
         checks.within_ranges(self, {**self.states, **self.parameters})
 
     def parse(self, formula: Formula) -> sympy.Expr:
