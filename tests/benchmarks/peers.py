@@ -175,16 +175,15 @@ def ode_stacked(draws, times, rtol, atol):
     return run
 
 
-def ode_diffrax(draws, times, rtol, atol):
+def ode_diffrax(draws, times, rtol, atol, stacked=True):
+    """As one stacked system with a shared step, or under vmap with a step for each sample."""
     import diffrax
 
     jax = _jax()
 
-    # As one stacked system, which is quicker than vmap over samples.
-    @jax.jit
-    def solve(draws):
-        term = diffrax.ODETerm(lambda t, y, _: jax.numpy.stack(drift(*y, *draws)))
-        start = jax.numpy.repeat(START[:, None], draws.shape[1], axis=1)
+    def solve(values):
+        term = diffrax.ODETerm(lambda t, y, _: jax.numpy.stack(drift(*y, *values)))
+        start = jax.numpy.stack([jax.numpy.full_like(values[0], x) for x in START])
         return diffrax.diffeqsolve(
             *(term, diffrax.Tsit5(), times[0], times[-1], None, start),
             saveat=diffrax.SaveAt(ts=times),
@@ -192,7 +191,8 @@ def ode_diffrax(draws, times, rtol, atol):
             adjoint=diffrax.ForwardMode(),
         ).ys
 
-    return lambda: np.asarray(solve(draws)).transpose(1, 2, 0)
+    compiled = jax.jit(solve if stacked else jax.vmap(solve, in_axes=1))
+    return lambda: np.asarray(compiled(draws)).transpose((1, 2, 0) if stacked else (2, 0, 1))
 
 
 def extinction_spsolve(p):

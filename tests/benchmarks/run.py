@@ -8,10 +8,12 @@ import os
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MALARIA_PROGRESS="0")
 
 import platform
+import re
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from importlib.metadata import version
 
 import llvmlite.binding
@@ -29,21 +31,22 @@ LAWS = {name: stats.norm(x, 0.05 * x) for name, x in zip(peers.NAMES, VALUES, st
 TO_10, TO_15 = np.linspace(0, 10, 101), np.linspace(0, 15, 151)
 
 
-def timed(call, repeats=7):
-    """The shortest of several warm runs, in seconds, and the answer."""
-    answer, seconds = call(), []
-    for _ in range(repeats):
+def timed(*calls, rounds=7):
+    """The shortest warm run of each call, in seconds. They take turns, so they share any noise."""
+    seconds = np.empty((rounds + 1, len(calls)))
+    for turn, which in np.ndindex(seconds.shape):
         began = time.perf_counter()
-        call()
-        seconds.append(time.perf_counter() - began)
-    return min(seconds), answer
+        calls[which]()
+        seconds[turn, which] = time.perf_counter() - began
+    return seconds[1:].min(axis=0)
 
 
-def row(workload, ours, peer, theirs, target):
-    ratio = theirs / ours
-    times = f"{1e3 * ours:,.1f} ms | {peer} | {1e3 * theirs:,.1f} ms"
-    outcome = "" if target is None else f"{target:.2g} | {'met' if ratio >= target else 'missed'}"
-    print(f"| {workload} | {times} | {ratio:.2f} | {outcome or '|'} |", flush=True)
+def race(workload, ours, name, peer, target, rounds=7):
+    our_time, their_time = timed(ours, peer, rounds=rounds)
+    ratio = their_time / our_time
+    cells = [workload, name, f"{1e3 * our_time:,.0f} ms", f"{1e3 * their_time:,.0f} ms"]
+    cells += [f"{ratio:.3g}", f"{target:.2g}, {'met' if ratio >= target else '**missed**'}"]
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def same_law(ours, theirs):
@@ -66,42 +69,35 @@ def run_ode(paths=10_000, workers=1, rtol=1e-8, atol=1e-10):
 
 
 def ssa():
-    ours, result = timed(run_ssa)
-    for name, peer, target in (
-        ("GillesPy2 C++", peers.ssa_gillespy2, 30),
-        ("rebop", peers.ssa_rebop, 1),
-    ):
-        theirs, last = timed(peer(CHAIN.parameters, TO_10, 2000), repeats=2)
-        same_law(result.I_h.values[:, -1], last)
-        row("SSA", ours, name, theirs, target)
+    rivals = [("GillesPy2 C++", peers.ssa_gillespy2, 30), ("rebop", peers.ssa_rebop, 1)]
+    for name, prepare, target in rivals:
+        peer = prepare(CHAIN.parameters, TO_10, 2000)
+        same_law(run_ssa().I_h.values[:, -1], peer())
+        race("SSA", run_ssa, name, peer, target, rounds=3)
 
 
 def sde():
-    ours, result = timed(run_sde)
-    for name, peer, target in ("NumPy", peers.sde_numpy, 4), ("diffrax", peers.sde_diffrax, 20):
-        theirs, last = timed(peer(VALUES, TO_15, 0.01, 10_000), repeats=3)
-        same_law(result.S_h.values[:, -1], last)
-        row("SDE", ours, name, theirs, target)
+    for name, prepare, target in ("NumPy", peers.sde_numpy, 4), ("diffrax", peers.sde_diffrax, 20):
+        peer = prepare(VALUES, TO_15, 0.01, 10_000)
+        same_law(run_sde().S_h.values[:, -1], peer())
+        race("SDE", run_sde, name, peer, target)
 
 
 def ode():
-    """Each peer gets the loosest tolerance at which its largest error is within twice ours."""
-    ours, result = timed(run_ode)
+    """Each peer gets the loosest tolerance at which its largest error is no more than ours."""
+    result = run_ode()
     draws = np.array([result[name] for name in peers.NAMES])
     truth = peers.ode_stacked(draws, TO_15, 1e-13, 1e-16)()
     error = np.abs(result.to_array().values - truth).max()
     assert error < 1e-7, error
-    for name, peer, target in (
-        ("solve_ivp", peers.ode_stacked, 5),
-        ("diffrax", peers.ode_diffrax, 15),
+    for name, prepare, target in (
+        ("solve_ivp, stacked", peers.ode_stacked, 5),
+        ("diffrax, stacked", peers.ode_diffrax, 15),
+        ("diffrax, vmap", partial(peers.ode_diffrax, stacked=False), 15),
     ):
-        for rtol in np.logspace(-7, -10, 7):
-            solve = peer(draws, TO_15, rtol, rtol / 100)
-            if np.abs(solve() - truth).max() <= 2 * error:
-                break
-        else:
-            raise AssertionError(f"{name} never agrees")
-        row("Random ODE", ours, f"{name}, rtol {rtol:.0e}", timed(solve, repeats=3)[0], target)
+        candidates = (prepare(draws, TO_15, rtol, rtol / 100) for rtol in np.logspace(-7, -10, 13))
+        peer = next(each for each in candidates if np.abs(each() - truth).max() <= error)
+        race("Random ODE", run_ode, name, peer, target)
 
 
 def extinction():
@@ -110,36 +106,27 @@ def extinction():
     exact = malaria.extinction_time(short).sel(I_h=1, I_v=1)
     assert abs(peers.extinction_spsolve(short.parameters)() / exact - 1) < 1e-6
     model = short.with_values(theta=0.3)
-    ours, _ = timed(lambda: malaria.extinction_time(model))
-    theirs, _ = timed(peers.extinction_spsolve(model.parameters))
-    row("Extinction time", ours, "spsolve", theirs, 1 / 3)
+    ours, peer = partial(malaria.extinction_time, model), peers.extinction_spsolve(model.parameters)
+    race("Extinction time", ours, "SciPy spsolve", peer, 1 / 3)
 
 
 def threads():
     os.sched_setaffinity(0, CORES)
     for name, run in ("SSA", run_ssa), ("SDE", run_sde), ("Random ODE", run_ode):
-        (one, first), (two, second) = timed(run), timed(lambda run=run: run(workers=2))
-        assert first.identical(second)
-        row(f"{name}, two threads", two, "one thread", one, 1.7)
+        assert run().identical(run(workers=2))
+        race(f"{name}, two threads", partial(run, workers=2), "one thread", run, 1.7, rounds=25)
 
 
 def one_path():
     endemic = CHAIN.with_values(I_h=30, I_v=30)
-    ours, _ = timed(lambda: malaria.simulate_ssa(endemic, 1000 * TO_10, seed=1))
-    theirs, _ = timed(peers.ssa_scalar_loop(CHAIN.parameters, 10_000.0))
-    row("SSA, one path", ours, "scalar Numba loop", theirs, 1)
-    ours, _ = timed(lambda: run_sde(paths=1, dt=2e-6))
-    row(
-        "SDE, one path",
-        ours,
-        "scalar Numba loop",
-        timed(peers.sde_scalar_loop(VALUES, 15, 2e-6))[0],
-        1,
-    )
+    ours = partial(malaria.simulate_ssa, endemic, 1000 * TO_10, seed=1)
+    race("SSA, one path", ours, "scalar Numba", peers.ssa_scalar_loop(CHAIN.parameters, 1e4), 1)
+    ours = partial(run_sde, paths=1, dt=2e-6)
+    race("SDE, one path", ours, "scalar Numba", peers.sde_scalar_loop(VALUES, 15, 2e-6), 1)
 
 
 def in_new_process(code, **environment):
-    command = [sys.executable, "-c", f"import resource, time, numpy as np, malaria\n{code}"]
+    command = [sys.executable, "-c", f"import time, numpy as np, malaria\n{code}"]
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, check=True)
     return [float(word) for word in done.stdout.split()]
 
@@ -154,9 +141,13 @@ def first_call():
         "extinction_time(malaria.models.vector_bias())",
     ):
         code = f"began = time.time(); malaria.{call}; print(time.time() - began)"
-        with tempfile.TemporaryDirectory() as cache:
-            (cold,), (later,) = (in_new_process(code, MALARIA_CACHE=cache) for _ in range(2))
-        print(f"| `{call.replace('malaria.models.', '')}` | {cold:.1f} s | {later:.2f} s |")
+        trials = []
+        for _ in range(3):
+            with tempfile.TemporaryDirectory() as cache:
+                trials.append([in_new_process(code, MALARIA_CACHE=cache)[0] for _ in range(2)])
+        cold, later = np.median(trials, axis=0)
+        solver, model = re.match(r"(\w+)\(malaria.models.(\w+)", call).groups()
+        print(f"| `{solver}`, `{model}` | {cold:.1f} s | {later:.2f} s |")
 
 
 def scale():
@@ -167,8 +158,8 @@ def scale():
         ("SDE paths", run_sde, {"paths": 100_000}),
         ("SDE steps", run_sde, {"dt": 0.001}),
     ):
-        larger, _ = timed(lambda run=run, more=more: run(**more), repeats=2)
-        print(f"| {name} | {larger / timed(run)[0]:.1f} |")
+        smaller, larger = timed(run, partial(run, **more), rounds=3)
+        print(f"| {name} | {larger / smaller:.1f} |")
 
     os.sched_setaffinity(0, CORES)
     seconds, kilobytes = in_new_process(
@@ -181,7 +172,7 @@ def scale():
     delays = {"T_1": stats.gamma(4, scale=0.5), "T_2": stats.uniform(0.5), "T_3": stats.expon(0, 4)}
     model = malaria.models.delayed_seirs().with_values(**delays)
     options = {"dt": 0.01, "paths": 1000, "seed": 1, "negative": "allow"}
-    seconds, _ = timed(lambda: malaria.simulate_sde(model, 10 * TO_10, **options), repeats=1)
+    (seconds,) = timed(partial(malaria.simulate_sde, model, 10 * TO_10, **options), rounds=1)
     print(f"1,000 paths of 10,000 steps with three distributed delays: {seconds:.1f} s.")
 
 
@@ -189,7 +180,7 @@ if __name__ == "__main__":
     packages = ("malaria-book", "numba", "numpy", "scipy", "gillespy2", "rebop", "diffrax", "jax")
     print(f"{llvmlite.binding.get_host_cpu_name()}, {len(CORES)} cores,", end=" ")
     print(f"Python {platform.python_version()},", ", ".join(f"{p} {version(p)}" for p in packages))
-    print("\n| Workload | Ours | Peer | Theirs | Speed-up | Target | |\n" + "|---" * 7 + "|")
+    print("\n| Workload | Against | Ours | Theirs | Speed-up | Target |\n" + "|---" * 6 + "|")
     for part in (ssa, sde, ode, extinction, threads, one_path, first_call, scale):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             os.sched_setaffinity(0, {min(CORES)})  # some peers start threads whatever they are told
