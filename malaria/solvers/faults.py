@@ -48,23 +48,20 @@ def too_many_steps(model: Model, t: float, state: np.ndarray, cure: str) -> str:
     return f"The solver makes too little progress {_where(model, t, state)}. {cure}"
 
 
-def describe_lane(model: Model, scheme: str, scene: Mapping[str, np.ndarray], first: int) -> str:
-    """The message for a fault, from the failed lane's rows of the scratch array."""
-    status, t = scene["STATUS"][0], scene["TIME"][0]
-    state, rates = scene["STATE"], scene["RATE"]
+def describe_lane(model: Model, scheme: str, scene: Mapping[str, np.ndarray]) -> str:
+    """The message for a fault, from the failed lane's rows of the scratch array and its rates."""
+    status, t, state = scene["STATUS"][0], scene["TIME"][0], scene["STATE"]
     if scheme == "ssa":
-        message = _event_fault(model, scene, _where(model, t, state))
-    elif status == kernels.OUT_OF_RANGE:
+        return _event_fault(model, scene, _where(model, t, state))
+    if status == kernels.OUT_OF_RANGE:
         culprit = ["", *model.states, NEGATIVE_ROOT][int(scene["CULPRIT"][0])]
-        message = (
+        return (
             f"{culprit} left its range {_where(model, t, scene['NEXT'])}. Pass negative='clip' to "
             "hold it at the limit, or negative='allow' to let it go."
         )
-    elif status == kernels.TOO_LONG:
-        message = too_many_steps(model, t, state, "If the model is stiff, use solve_ode.")
-    else:
-        message = cannot_continue(model, t, state, rates)
-    return message if scheme == "heun" else f"{message} (Path {first + int(scene['PATH'][0])}.)"
+    if status == kernels.TOO_LONG:
+        return too_many_steps(model, t, state, "If the model is stiff, use solve_ode.")
+    return cannot_continue(model, t, state, scene["RATE"])
 
 
 def _event_fault(model: Model, scene: Mapping[str, np.ndarray], where: str) -> str:

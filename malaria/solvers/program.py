@@ -32,7 +32,8 @@ class Program:
 
     model: Model
     source: Source
-    hidden: Mapping[str, float] = field(default_factory=dict)
+    # Values beside or in place of the parameters: numbers, or arrays with one for each path.
+    extra: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def kernel(self) -> Kernel:
@@ -47,19 +48,36 @@ class Program:
     def initial(self) -> np.ndarray:
         return np.array(list(self.model.states.values()), dtype=float)
 
-    def constants(self, drawn: Mapping[str, np.ndarray] | None = None) -> np.ndarray:
-        values = {**self.model.parameters, **self.hidden, **(drawn or {})}
+    @property
+    def constants(self) -> np.ndarray:
+        values = {**self.model.parameters, **self.extra}
         return numeric(self.source.constants, tuple(values))(*values.values())
 
     def run(self, first: int, out: np.ndarray, control: np.ndarray, *arguments: Any) -> None:
         """Fill `out`, of shape (path, state, time), with the paths from `first` on."""
-        rows = self.source.rows
+        rows, constants = self.source.rows, self.constants
         w = _aligned_rows(max(where.stop for where in rows.values()))
-        w[rows["CONSTANT"]] = self.constants()[:, None]
+        if constants.ndim == 2:  # each path has its own, and the scheme loads them
+            arguments = (constants, *arguments)
+        else:
+            w[rows["CONSTANT"]] = constants[:, None]
         lane = self.kernel(w, out, first, len(out), control, *arguments)
         if lane != kernels.NO_FAULT:
             scene = {name: w[where, lane] for name, where in rows.items()}
-            raise SolverError(faults.describe_lane(self.model, self.source.scheme, scene, first))
+            raise SolverError(self._describe(scene, first))
+
+    def _describe(self, scene: dict[str, np.ndarray], first: int) -> str:
+        """The rates are worked out again here, since storing them at each step would cost time."""
+        path, is_heun = int(scene["PATH"][0]), self.source.scheme == "heun"
+        if is_heun:
+            scene["STATE"] = scene["NEXT"]
+        values = {name: x[path] if np.ndim(x) else x for name, x in self.extra.items()}
+        values = {**self.model.parameters, **values, "t": scene["TIME"][0]}
+        values |= dict(zip(self.model.states, scene["STATE"], strict=True))
+        values |= {f"_average_{k}": x for k, x in enumerate(scene["AVERAGE"])}
+        scene["RATE"] = numeric(self.source.rates, tuple(values))(*values.values())
+        message = faults.describe_lane(self.model, self.source.scheme, scene)
+        return message if is_heun else f"{message} (Path {first + path}.)"
 
 
 def _aligned_rows(count: int) -> np.ndarray:

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -166,8 +167,6 @@ def _solve_chunk(
     if len(times) == 1:
         out[:, :, 0] = initial.T
     else:
-        program.run(
-            first, out, control, times, len(times), initial, program.constants(drawn), *limits
-        )
+        replace(program, extra=drawn).run(first, out, control, times, len(times), initial, *limits)
     labels = {name: x for name, x in drawn.items() if name not in model.states}
     return labels | results.first_exit(model, times, out, labels)

@@ -125,7 +125,7 @@ def _compile(scheme_name: str, model_source: str) -> Any:
     assert spec and spec.loader
     scheme = importlib.util.module_from_spec(spec)  # a private copy, bound to this model
     spec.loader.exec_module(scheme)
-    vars(scheme)["model"] = model
+    vars(scheme).update(model=model, DEPENDS_ON_TIME=getattr(model, "DEPENDS_ON_TIME", False))
     run: Callable[..., int] = scheme.run
     arguments = [NUMBA_TYPES[p.annotation] for p in inspect.signature(run).parameters.values()]
     return numba.cfunc(numba.int64(*arguments), **OPTIONS)(run)

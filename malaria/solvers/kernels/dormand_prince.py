@@ -97,10 +97,10 @@ def run(
     first: int,
     paths: int,
     control: Floats,
+    constants: Floats,
     times: Floats,
     outputs: int,
     initial: Floats,
-    constants: Floats,
     rtol: float,
     atol: float,
     longest: float,
@@ -135,7 +135,7 @@ def run(
                 w[model.PATH + lane], done = -1, done + 1
             elif t + h == t or sweep - w[model.FIRST_SWEEP + lane] > max_steps:
                 w[model.STATUS + lane] = select(t + h == t, STALLED, TOO_LONG)
-                model.drift(w, lane, t + 1e-14 * abs(t), model.STATE)  # for the error message
+                w[model.TIME + lane] += 1e-14 * abs(t)  # the cause lies just ahead
                 return lane
         accept_or_retry(w, end, longest)
         control[PATHS_DONE], sweep = done, sweep + 1

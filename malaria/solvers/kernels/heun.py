@@ -4,6 +4,7 @@ The predicted state enters the history before the second stage reads it, so a de
 the step, or zero, needs no special case.
 """
 
+import math
 from typing import Any
 
 from malaria.solvers.kernels import LANES, NO_FAULT, NOT_FINITE, PATHS_DONE, STOP, history
@@ -40,10 +41,11 @@ def run(
             model.look_back(w, paths, t, model.NEXT, past, step + stage, length, nodes)
             model.drift(w, 0, t, model.NEXT)
             for at in range(0, model.STATES * LANES, LANES):
-                euler = w[model.NEXT + at] + dt * w[model.DRIFT + at]
-                if euler - euler != 0:
-                    w[model.NEXT + at], w[model.STATUS] = euler, NOT_FINITE
+                if not abs(w[model.NEXT + at] + dt * w[model.DRIFT + at]) < math.inf:
+                    w[model.STATUS] = NOT_FINITE
                     return 0
+            for at in range(0, model.STATES * LANES, LANES):
+                euler = w[model.NEXT + at] + dt * w[model.DRIFT + at]
                 if stage == 0:
                     w[model.STATE + at], w[model.NEXT + at] = w[model.NEXT + at], euler
                 else:

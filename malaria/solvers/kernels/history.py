@@ -3,10 +3,10 @@
 One slot of the ring holds each delayed state of each lane in use, `stride` numbers in all.
 """
 
-from malaria.solvers.kernels.primitives import Floats, inline
+from malaria.solvers.kernels.primitives import Floats, inline, pasted
 
 
-@inline
+@pasted
 def fill(past: Floats, history: Floats, entries: int, lanes: int) -> None:
     for entry in range(entries):
         for lane in range(lanes):

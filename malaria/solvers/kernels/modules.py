@@ -38,12 +38,12 @@ def for_ssa(equations: Equations) -> Source:
         body += [f"in_range &= x{i} <= {writer.print(high)}"] if high != sympy.oo else []
     writer.define("fire(w, lane, target)", [*body, "return in_range"])
 
-    body = [*writer.load("STATE"), "lowest, bound = 0.0, 0.0"]
     if depends_on_time := equations.rates.has(TIME):
+        body = [*writer.load("STATE"), "lowest, bound = 0.0, 0.0"]
         for rate in equations.rates:
             body.append(f"low, high = {writer.print.interval(rate)}")
             body.append("lowest, bound = least(lowest, low), bound + high")
-    writer.define("rate_bounds(w, lane, window)", [*body, "return lowest, bound"])
+        writer.define("rate_bounds(w, lane, window)", [*body, "return lowest, bound"])
 
     single_rows = dict.fromkeys(["EXPONENTIAL", "UNIFORM", "TOTAL", "WINDOW"], 1)
     single_rows |= dict.fromkeys(["DUE", "OUTPUT", "FIRST_SWEEP"], 1)

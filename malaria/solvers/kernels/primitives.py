@@ -26,9 +26,11 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 HELPER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
-# Both decorate compiled helpers. An inline one becomes part of its caller's vectorised loop.
+# Three kinds of compiled helper. LLVM makes an inline one part of its caller's vectorised loop.
+# A pasted one is not compiled alone at all, which saves time if it is large and called once.
 shared: Any = numba.njit(**HELPER)
 inline: Any = numba.njit(forceinline=True, **HELPER)
+pasted: Any = numba.njit(inline="always", **HELPER)
 # An intrinsic's first parameter is Numba's own; callers leave it out.
 intrinsic: Any = extending.intrinsic
 

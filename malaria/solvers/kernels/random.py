@@ -105,15 +105,16 @@ def draw_normals(w: Floats, streams: int, into: int, pairs: int, lanes: int, tur
     A stream's words come one after another, but their transforms fill whole vectors even when
     there is one lane.
     """
-    for turn in range(turns):
-        for pair in range(pairs):
-            at = into + 2 * pair * LANES + turn * lanes
-            for lane in range(lanes):
-                first, second = next_word(w, streams + lane), next_word(w, streams + lane)
-                w[at + lane], w[at + LANES + lane] = from_bits(first), from_bits(second)
+    # One flat loop: over two nested ones, LLVM's check for overlap fails and it runs scalar code.
+    turn = pair = 0
+    for _ in range(turns * pairs):
+        at = into + 2 * pair * LANES + turn * lanes
+        for lane in range(min(lanes, LANES)):
+            first, second = next_word(w, streams + lane), next_word(w, streams + lane)
+            w[at + lane], w[at + LANES + lane] = from_bits(first), from_bits(second)
+        turn, pair = (turn, pair + 1) if pair + 1 < pairs else (turn + 1, 0)
     for row in range(into, into + 2 * pairs * LANES, 2 * LANES):
         for column in range(min(turns * lanes, LANES)):
-            w[row + column] = math.sqrt(2 * exponential(to_bits(w[row + column])))
-        for column in range(min(turns * lanes, LANES)):
-            radius, (x, y) = w[row + column], direction(to_bits(w[row + LANES + column]))
+            radius = math.sqrt(2 * exponential(to_bits(w[row + column])))
+            x, y = direction(to_bits(w[row + LANES + column]))
             w[row + column], w[row + LANES + column] = radius * x, radius * y

@@ -25,6 +25,7 @@ from malaria.solvers.kernels.primitives import (
     flag,
     highest_lane,
     inline,
+    pasted,
     read_shared,
     select,
 )
@@ -33,7 +34,7 @@ from malaria.solvers.kernels.random import draw_normals, seed_stream
 model: Any = None  # set by the compiler
 
 
-@inline
+@pasted
 def bridge(
     w: Floats, lanes: int, share: float, dt: float, key: Words, first: int, step: int
 ) -> None:
@@ -49,26 +50,21 @@ def bridge(
 
 
 @inline
-def advance(w: Floats, lanes: int, t: float, h: float, clip: bool) -> int:
+def advance(w: Floats, lane: int, t: float, h: float, clip: bool) -> bool:
     """NEXT = STATE + f h + g dW, where model.noise adds Milstein's term if it was asked for.
 
-    Returns the lanes that have just left their range for the first time, or are not finite.
+    True if the lane has just left its range for the first time, or is not finite.
     """
-    waiting = 0
-    for lane in range(lanes):
-        model.drift(w, lane, t, model.STATE)
-        roots_are_real = model.noise(w, lane, t, h)
-        zero = 0.0  # stays so unless a state is infinite or NaN
-        for i in range(model.STATES):
-            at = i * LANES + lane
-            x = w[model.STATE + at] + w[model.DRIFT + at] * h + w[model.NOISE + at]
-            w[model.NEXT + at] = x
-            zero += x - x
-        culprit = model.confine(w, lane, clip, select(roots_are_real, 0.0, model.STATES + 1.0))
-        w[model.CULPRIT + lane] = culprit
-        w[model.STATUS + lane] = select(zero == 0, 0.0, NOT_FINITE)
-        waiting |= flag((zero != 0) | ((culprit != 0) & (w[model.HAS_LEFT + lane] == 0)), lane)
-    return waiting
+    model.drift(w, lane, t, model.STATE)
+    roots_are_real = model.noise(w, lane, t, h)
+    zero = 0.0  # stays so unless a state is infinite or NaN
+    for i in range(model.STATES):
+        at = i * LANES + lane
+        x = w[model.NEXT + at] = w[model.STATE + at] + w[model.DRIFT + at] * h + w[model.NOISE + at]
+        zero += x - x
+    culprit = model.confine(w, lane, clip, select(roots_are_real, 0.0, model.STATES + 1.0))
+    w[model.CULPRIT + lane] = select(zero == 0, culprit, -1.0)
+    return (zero != 0) | ((culprit != 0) & (w[model.HAS_LEFT + lane] == 0))
 
 
 def run(
@@ -128,14 +124,18 @@ def run(
                 if is_output:
                     bridge(w, lanes, share, dt, key, first + block, step)
 
-                waiting = advance(w, lanes, t, share * dt, policy == CLIP)
+                waiting = 0
+                for lane in range(lanes):
+                    waiting |= flag(advance(w, lane, t, share * dt, policy == CLIP), lane)
                 while waiting:
                     lane = highest_lane(waiting)
                     waiting ^= flag(True, lane)
+                    if w[model.CULPRIT + lane] < 0:
+                        w[model.TIME + lane], w[model.STATUS + lane] = t, NOT_FINITE
+                        return lane
                     w[model.TIME + lane], w[model.HAS_LEFT + lane] = t + share * dt, 1
-                    if w[model.STATUS + lane] == 0 and policy == RAISE:
+                    if policy == RAISE:
                         w[model.STATUS + lane] = OUT_OF_RANGE
-                    if w[model.STATUS + lane] != 0:
                         return lane
                     exits[2 * (block + lane)] = w[model.TIME + lane]
                     exits[2 * (block + lane) + 1] = w[model.CULPRIT + lane]

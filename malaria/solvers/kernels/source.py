@@ -14,7 +14,7 @@ from malaria.solvers.kernels.printing import Printer, index_in
 HEADER = """\
 import math
 from malaria.solvers.kernels import history, intervals
-from malaria.solvers.kernels.primitives import greatest, heaviside, inline, least, select
+from malaria.solvers.kernels.primitives import greatest, heaviside, inline, least, pasted, select
 """
 
 
@@ -45,6 +45,7 @@ class Source:
     scheme: str
     text: str
     rows: dict[str, slice]
+    rates: tuple[sympy.Expr, ...]  # with _average_0, _average_1, ... for the expectations
     constants: tuple[sympy.Expr, ...]
     averages: tuple[Average, ...]
     delayed: tuple[str, ...]
@@ -68,9 +69,10 @@ class Writer:
         self.print = Printer(
             self.variables, lambda fixed: cell("CONSTANT", index_in(self.constants, fixed))
         )
+        self.rates = tuple(map(self.averaged, equations.rates))
 
-    def define(self, signature: str, body: Iterable[str]) -> None:
-        self.functions.append(f"@inline\ndef {signature}:\n{indent(chr(10).join(body), '    ')}")
+    def define(self, signature: str, body: Iterable[str], kind: str = "inline") -> None:
+        self.functions.append(f"@{kind}\ndef {signature}:\n{indent(chr(10).join(body), '    ')}")
 
     def load(self, rows: str) -> list[str]:
         return [f"x{i} = {cell(rows, i)}" for i in range(len(self.equations.states))]
@@ -91,8 +93,7 @@ class Writer:
         return outside * average
 
     def rate_lines(self) -> list[str]:
-        rates = [self.print(self.averaged(rate)) for rate in self.equations.rates]
-        return [f"r{j} = {cell('RATE', j)} = {rate}" for j, rate in enumerate(rates)]
+        return [f"r{j} = {self.print(rate)}" for j, rate in enumerate(self.rates)]
 
     def write_drift(self) -> None:
         body = self.load("at") + self.rate_lines()
@@ -112,7 +113,7 @@ class Writer:
                 f"for lane in range(lanes): past[slot*stride + {d}*lanes + lane] = {present}"
             )
         signature = "look_back(w, lanes, t, at, past, step, length, nodes)"
-        self.define(signature, body + loops if loops else ["pass"])
+        self.define(signature, body + loops if loops else ["pass"], "pasted")
 
     def _average_loop(self, k: int, integrand: sympy.Expr) -> list[str]:
         lags: list[sympy.Expr] = []
@@ -145,7 +146,7 @@ class Writer:
     def finish(self, scheme: str, settings: Sequence[str] = (), **own_rows: int) -> Source:
         """Lay out the scratch array: the rows that every scheme has, then the scheme's own."""
         states = len(self.equations.states)
-        heights = {"STATE": states, "NEXT": states, "RATE": len(self.equations.rates)}
+        heights = {"STATE": states, "NEXT": states}
         heights |= {"CONSTANT": len(self.constants), "AVERAGE": len(self.averages)}
         heights |= {"TIME": 1, "STATUS": 1, "PATH": 1, **own_rows}
         rows, top = {}, 0
@@ -154,5 +155,5 @@ class Writer:
         lines = [HEADER, *(f"{name} = {where.start * LANES}" for name, where in rows.items())]
         lines += [f"ROWS, STATES, CONSTANTS = {top}, {states}, {len(self.constants)}"]
         lines += [f"DELAYED = {len(self.delayed)}", *settings, *self.functions]
-        parts = tuple(self.constants), tuple(self.averages), tuple(self.delayed)
+        parts = self.rates, tuple(self.constants), tuple(self.averages), tuple(self.delayed)
         return Source(scheme, "\n".join(lines) + "\n", rows, *parts)  # type: ignore[arg-type]

@@ -29,7 +29,9 @@ from malaria.solvers.kernels.primitives import (
 )
 from malaria.solvers.kernels.random import exponential, next_word, seed_stream, uniform
 
-model: Any = None  # set by the compiler
+# The compiler sets both. Numba drops a branch on a global, but not one on an attribute.
+model: Any = None
+DEPENDS_ON_TIME = False
 
 SWEEPS_BETWEEN_CHECKS = 2048
 CANDIDATES_A_WINDOW = 4.0
@@ -128,7 +130,7 @@ def run(
         for lane in range(min(lanes, LANES)):
             for i in range(model.STATES):
                 w[model.STATE + i * LANES + lane] = w[model.NEXT + i * LANES + lane]
-            if model.DEPENDS_ON_TIME:
+            if DEPENDS_ON_TIME:
                 propose_by_thinning(w, lane)
             else:
                 propose_direct(w, lane)
