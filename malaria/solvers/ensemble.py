@@ -82,9 +82,8 @@ class Ensemble:
         return values, {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
     def _chunk_size(self) -> int:
-        """Few chunks for one thread, since each has a fixed cost, and enough to keep many busy."""
-        threads = self.workers or available_cores()
-        chunks, largest = 1 if threads == 1 else 2 * threads, MAX_CHUNK_PATHS
+        """One chunk a thread unless that is very large, since each has a fixed cost."""
+        chunks, largest = self.workers or available_cores(), MAX_CHUNK_PATHS
         if self.summary or self.executor is not None:
             # Not by the number of threads, or a summary's rounding would depend on it.
             path_bytes = 8 * len(self.model.states) * len(self.times)

@@ -167,6 +167,7 @@ def _solve_chunk(
     if len(times) == 1:
         out[:, :, 0] = initial.T
     else:
-        replace(program, extra=drawn).run(first, out, control, times, len(times), initial, *limits)
+        grid = np.append(times, np.inf), len(times)
+        replace(program, extra=drawn).run(first, out, control, *grid, initial, *limits)
     labels = {name: x for name, x in drawn.items() if name not in model.states}
     return labels | results.first_exit(model, times, out, labels)

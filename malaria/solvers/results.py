@@ -95,9 +95,10 @@ def first_exit(
     known: dict[str, Any] = {**model.parameters, **{n: x[:, None] for n, x in drawn.items()}}
     known |= {name: values[:, i] for i, name in enumerate(model.states)}
     left_at, left_by = np.full(len(values), np.nan), np.zeros(len(values), dtype=int)
+    lowest = values.min(axis=0).min(axis=1)  # in this order it is one pass through memory
     for i, name in enumerate(model.states):
         x, (low, high) = values[:, i], checks.limit_values(model, name, known)
-        if x.min() >= np.max(low) and (np.min(high) == np.inf or x.max() <= np.min(high)):
+        if lowest[i] >= np.max(low) and (np.min(high) == np.inf or x.max() <= np.min(high)):
             continue
         slack = 1e-6 * np.abs(x).max(axis=1, keepdims=True) + 1e-12
         outside = (x < low - slack) | (x > high + slack)

@@ -7,6 +7,7 @@ an atomic rename. Loading one needs LLVM alone, so a later process does not even
 
 import contextlib
 import ctypes
+import gc
 import hashlib
 import importlib.metadata
 import importlib.util
@@ -15,7 +16,7 @@ import os
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -71,7 +72,8 @@ def _load(scheme_name: str, model_source: str) -> Kernel:
     name = f"{scheme_name}-{key[:40]}.bin"
     code = _read(name)
     if code is None:
-        function = _compile(scheme_name, model_source)
+        with _garbage_collector_paused():
+            function = _compile(scheme_name, model_source)
         code = _object_code(function)
         if code is None:
             return Kernel(function.address, function)
@@ -112,6 +114,18 @@ def _write(name: str, code: bytes) -> None:
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             Path(scratch, name).write_bytes(_checksum(name, code) + code)
             Path(scratch, name).replace(folder / name)
+
+
+@contextlib.contextmanager
+def _garbage_collector_paused() -> Iterator[None]:
+    """Numba makes so many objects that searching them takes a tenth of its time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _compile(scheme_name: str, model_source: str) -> Any:

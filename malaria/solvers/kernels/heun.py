@@ -39,7 +39,7 @@ def run(
         for stage in range(2):
             w[model.TIME] = t = start + (step + stage) * dt
             model.look_back(w, paths, t, model.NEXT, past, step + stage, length, nodes)
-            model.drift(w, 0, t, model.NEXT)
+            model.drift(w, 0, t, model.NEXT, model.DRIFT)
             for at in range(0, model.STATES * LANES, LANES):
                 if not abs(w[model.NEXT + at] + dt * w[model.DRIFT + at]) < math.inf:
                     w[model.STATUS] = NOT_FINITE

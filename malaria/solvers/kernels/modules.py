@@ -59,6 +59,14 @@ def for_sde(
     writer.write_drift()
     _write_noise(writer, diffusion, correlated, milstein)
 
+    body = [*writer.load("NEXT"), "inside = True"]
+    for i, (low, high) in enumerate(equations.limits):
+        # LLVM turns a comparison with infinity into slower tests of bits.
+        lowest = "-1e308" if low.is_infinite else writer.print(low)
+        highest = "1e308" if high.is_infinite else writer.print(high)
+        body.append(f"inside &= (x{i} >= {lowest}) & (x{i} <= {highest})")
+    writer.define("in_range(w, lane)", [*body, "return inside"])
+
     # Returns the number, from 1, of the first state outside its range; else what it was given.
     body = writer.load("NEXT")
     for i, (low, high) in reversed(list(enumerate(equations.limits))):
@@ -123,6 +131,6 @@ def for_heun(equations: Equations) -> Source:
 def for_dormand_prince(equations: Equations) -> Source:
     writer, states = Writer(equations), len(equations.states)
     writer.write_drift()
-    rows = {"DRIFT": states, "SLOPES": 7 * states, "POLYNOMIAL": 4 * states}
-    rows |= dict.fromkeys(["STEP", "SQUARED_ERROR", "OUTPUT", "FIRST_SWEEP"], 1)
+    rows = {"SLOPES": 7 * states, "POLYNOMIAL": 3 * states}
+    rows |= dict.fromkeys(["STEP", "SQUARED_ERROR", "REACHED", "DUE", "OUTPUT", "FIRST_SWEEP"], 1)
     return writer.finish("dormand_prince", (), **rows)

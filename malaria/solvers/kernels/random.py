@@ -114,7 +114,10 @@ def draw_normals(w: Floats, streams: int, into: int, pairs: int, lanes: int, tur
             w[at + lane], w[at + LANES + lane] = from_bits(first), from_bits(second)
         turn, pair = (turn, pair + 1) if pair + 1 < pairs else (turn + 1, 0)
     for row in range(into, into + 2 * pairs * LANES, 2 * LANES):
+        # Two short loops, so that the constants of each fit in the registers.
         for column in range(min(turns * lanes, LANES)):
-            radius = math.sqrt(2 * exponential(to_bits(w[row + column])))
+            w[row + column] = exponential(to_bits(w[row + column]))
+        for column in range(min(turns * lanes, LANES)):
+            radius = math.sqrt(2 * w[row + column])
             x, y = direction(to_bits(w[row + LANES + column]))
             w[row + column], w[row + LANES + column] = radius * x, radius * y

@@ -7,6 +7,8 @@ grid point before it, along a Brownian bridge to the step's own increment.
 import math
 from typing import Any
 
+import numpy as np
+
 from malaria.solvers.kernels import (
     CLIP,
     LANES,
@@ -41,7 +43,8 @@ def bridge(
     """Cut the step's increments down to a share of it. The paths' own streams are not touched."""
     for lane in range(lanes):
         seed_stream(w, model.SIDE_STREAM + lane, key, first + lane, step + 1)
-    draw_normals(w, model.SIDE_STREAM, model.SIDE_NORMAL, model.NOISES, lanes, 1)
+    # For a literal 1, Numba would compile the function a second time.
+    draw_normals(w, model.SIDE_STREAM, model.SIDE_NORMAL, model.NOISES, lanes, np.int64(1))
     spread = math.sqrt(share * (1 - share) * dt)
     for j in range(model.NOISES):
         for lane in range(lanes):
@@ -50,21 +53,29 @@ def bridge(
 
 
 @inline
-def advance(w: Floats, lane: int, t: float, h: float, clip: bool) -> bool:
+def advance(w: Floats, lane: int, t: float, h: float) -> bool:
     """NEXT = STATE + f h + g dW, where model.noise adds Milstein's term if it was asked for.
 
-    True if the lane has just left its range for the first time, or is not finite.
+    False if the step needs a review.
     """
-    model.drift(w, lane, t, model.STATE)
+    model.drift(w, lane, t, model.STATE, model.DRIFT)
     roots_are_real = model.noise(w, lane, t, h)
-    zero = 0.0  # stays so unless a state is infinite or NaN
     for i in range(model.STATES):
         at = i * LANES + lane
-        x = w[model.NEXT + at] = w[model.STATE + at] + w[model.DRIFT + at] * h + w[model.NOISE + at]
-        zero += x - x
-    culprit = model.confine(w, lane, clip, select(roots_are_real, 0.0, model.STATES + 1.0))
-    w[model.CULPRIT + lane] = select(zero == 0, culprit, -1.0)
-    return (zero != 0) | ((culprit != 0) & (w[model.HAS_LEFT + lane] == 0))
+        w[model.NEXT + at] = w[model.STATE + at] + w[model.DRIFT + at] * h + w[model.NOISE + at]
+    w[model.CULPRIT + lane] = select(roots_are_real, 0.0, model.STATES + 1.0)
+    return roots_are_real & model.in_range(w, lane)
+
+
+@inline
+def review(w: Floats, lane: int, clip: bool) -> bool:
+    """Clip if asked. True if the lane has left its range for the first time, or is not finite."""
+    finite = True
+    for i in range(model.STATES):
+        finite &= abs(w[model.NEXT + i * LANES + lane]) < math.inf
+    culprit = model.confine(w, lane, clip, w[model.CULPRIT + lane])
+    w[model.CULPRIT + lane] = select(finite, culprit, -1.0)
+    return (not finite) | ((culprit != 0) & (w[model.HAS_LEFT + lane] == 0))
 
 
 def run(
@@ -124,9 +135,11 @@ def run(
                 if is_output:
                     bridge(w, lanes, share, dt, key, first + block, step)
 
-                waiting = 0
+                sound = waiting = 0
                 for lane in range(lanes):
-                    waiting |= flag(advance(w, lane, t, share * dt, policy == CLIP), lane)
+                    sound += advance(w, lane, t, share * dt)
+                for lane in range(lanes if sound < lanes else 0):
+                    waiting |= flag(review(w, lane, policy == CLIP), lane)
                 while waiting:
                     lane = highest_lane(waiting)
                     waiting ^= flag(True, lane)

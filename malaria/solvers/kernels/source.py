@@ -99,8 +99,8 @@ class Writer:
         body = self.load("at") + self.rate_lines()
         for i, changes in enumerate(self.equations.stoichiometry.tolist()):
             flows = [f"{float(change)} * r{j}" for j, change in enumerate(changes) if change]
-            body.append(f"{cell('DRIFT', i)} = {' + '.join(flows) or '0.0'}")
-        self.define("drift(w, lane, t, at)", body)
+            body.append(f"{cell('into', i)} = {' + '.join(flows) or '0.0'}")
+        self.define("drift(w, lane, t, at, into)", body)
 
     def write_look_back(self) -> None:
         """Store the present in the history and fill the AVERAGE rows. Call this last."""
