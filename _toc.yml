@@ -22,5 +22,6 @@ parts:
   - caption: Reference
     chapters:
       - file: book/methods
+      - file: book/performance
       - file: book/reference
       - file: book/bibliography

@@ -85,13 +85,14 @@ def check(project: Project, names: Sequence[str], out: Path, *, update: bool = F
         if results["changed"]:
             changed = ", ".join(results["changed"])
             lost, moved = [f"this run changed the paper's {changed}. Run it again without."], []
-        count = f"{len(results['claims'])} claims, {len(results['figures'])} figures"
         if update and moved and not lost:
             accepted[stored], state = new, "updating the baseline"
         elif moved or lost:
             passed, state = False, "does not match the baseline"
         else:
-            state = f"{count} and {len(results['tables'])} tables match the baseline"
+            counts = [(len(results[f"{kind}s"]), kind) for kind in ("claim", "figure", "table")]
+            listed = ", ".join(f"{n} {kind}{'s' * (n != 1)}" for n, kind in counts)
+            state = f"matches the baseline ({listed})"
         print(f"{name}: {state}", *lost, *moved, sep="\n  ")
     if passed:
         for stored, new in accepted.items():

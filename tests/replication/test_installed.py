@@ -57,7 +57,7 @@ def test_the_wheel_carries_the_whole_book(wheel):
 
 def test_run_and_check(scripts, tmp_path):
     run(scripts / "malaria", "run", "vector_bias", cwd=tmp_path)
-    assert "match the baseline" in run(scripts / "malaria", "check", "vector_bias", cwd=tmp_path)
+    assert "matches the baseline" in run(scripts / "malaria", "check", "vector_bias", cwd=tmp_path)
     assert "clone" in run(scripts / "malaria", "check", "--update", cwd=tmp_path, status=1)
 
 
