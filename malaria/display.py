@@ -93,7 +93,7 @@ def _joined(terms: list[str]) -> str:
         if lines[-1] and len(lines[-1]) + len(term) > LINE_CHARACTERS:
             lines.append("")
         lines[-1] += f" {term}"
-    return r" \\ &\quad".join(lines).removeprefix(" + ") or "0"
+    return r" \\ &\quad{}".join(lines).removeprefix(" + ") or "0"
 
 
 def as_latex(model: Model) -> str:
@@ -113,7 +113,7 @@ def as_latex(model: Model) -> str:
             if state in terms
         ]
         row = rf"d{latex(state)} &= \Big[{_joined(drift)}\Big]\,dt"
-        rows.append(row + (r" \\ &\quad " + _joined(["", *noise]) if noise else ""))
+        rows.append(row + (r" \\ &\quad{} " + _joined(["", *noise]) if noise else ""))
     for name, formula in model.definitions.items():
         rows.append(f"{latex(name)} &= {in_textbook_order(model, written(model, formula))}")
     return "$$\\begin{aligned}\n" + " \\\\[0.5em]\n".join(rows) + "\n\\end{aligned}$$"

@@ -106,8 +106,8 @@ def badge(verdict: str | None, count: int | None = None) -> str:
 def tally(claims: Sequence[Mapping[str, Any]]) -> str:
     """How many claims got each verdict."""
     counts = Counter(claim["verdict"] for claim in claims)
-    badges = " · ".join(badge(v, counts[v]) for v in VERDICTS if counts[v])
-    return f'<p class="malaria-tally">Claims checked: {len(claims)}. {badges}</p>'
+    badges = " ".join(badge(v, counts[v]) for v in VERDICTS if counts[v])
+    return f'<p class="malaria-tally">Claims checked: {len(claims)}.<br>{badges}</p>'
 
 
 def remark(claim: Mapping[str, Any]) -> str:

@@ -83,6 +83,7 @@ def slider_figure(
             "title_text": ylabel,
             "type": "log" if log_y else "linear",
             "exponentformat": "power",
+            "minorloglabels": "complete",  # else a tick at 0.02 reads "2"
             "autorangeoptions": {"include": span},
         },
         sliders=[

@@ -44,7 +44,7 @@ def timed(*calls, rounds=7):
 def race(workload, ours, name, peer, target, rounds=7):
     our_time, their_time = timed(ours, peer, rounds=rounds)
     ratio = their_time / our_time
-    cells = [workload, name, f"{1e3 * our_time:,.0f} ms", f"{1e3 * their_time:,.0f} ms"]
+    cells = [workload, name, f"{1e3 * our_time:,.0f}", f"{1e3 * their_time:,.0f}"]
     cells += [f"{ratio:.3g}", f"{target:.2g}, {'met' if ratio >= target else '**missed**'}"]
     print(f"| {' | '.join(cells)} |", flush=True)
 
@@ -180,7 +180,8 @@ if __name__ == "__main__":
     packages = ("malaria-book", "numba", "numpy", "scipy", "gillespy2", "rebop", "diffrax", "jax")
     print(f"{llvmlite.binding.get_host_cpu_name()}, {len(CORES)} cores,", end=" ")
     print(f"Python {platform.python_version()},", ", ".join(f"{p} {version(p)}" for p in packages))
-    print("\n| Workload | Against | Ours | Theirs | Speed-up | Target |\n" + "|---" * 6 + "|")
+    print("\n| Workload | Against | Ours (ms) | Theirs (ms) | Ratio | Target |")
+    print("|---|---|--:|--:|--:|---|")
     for part in (ssa, sde, ode, extinction, threads, one_path, first_call, scale):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             os.sched_setaffinity(0, {min(CORES)})  # some peers start threads whatever they are told
