@@ -12,7 +12,7 @@ class SolverError(RuntimeError):
 
 
 class RangeWarning(UserWarning):
-    """Some paths left the range of a state and were clipped to it."""
+    """A state left its range, or a rate in a differential equation turned negative."""
 
 
 def unknown_name(name: object, known: Iterable[str], what: str = "name") -> str:

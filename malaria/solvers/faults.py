@@ -13,7 +13,7 @@ NEGATIVE_ROOT = "a square root in the noise"
 HUGE = 1e20
 
 
-def _where(model: Model, t: float, state: np.ndarray) -> str:
+def place(model: Model, t: float, state: np.ndarray) -> str:
     values = ", ".join(f"{name} = {x:.6g}" for name, x in zip(model.states, state, strict=True))
     return f"at t = {t:.6g}, where {values}"
 
@@ -32,7 +32,7 @@ def _bad_rate(model: Model, rates: np.ndarray, bad: np.ndarray, where: str) -> s
 
 def cannot_continue(model: Model, t: float, state: np.ndarray, rates: np.ndarray) -> str:
     """For a differential equation whose next step is not finite, or has shrunk to nothing."""
-    where = _where(model, t, state)
+    where = place(model, t, state)
     if np.abs(state).max() < HUGE and not np.isfinite(rates).all():
         return _bad_rate(model, rates, ~np.isfinite(rates), where)
     with np.errstate(all="ignore"):
@@ -45,18 +45,18 @@ def cannot_continue(model: Model, t: float, state: np.ndarray, rates: np.ndarray
 
 
 def too_many_steps(model: Model, t: float, state: np.ndarray, cure: str) -> str:
-    return f"The solver makes too little progress {_where(model, t, state)}. {cure}"
+    return f"The solver makes too little progress {place(model, t, state)}. {cure}"
 
 
 def describe_lane(model: Model, scheme: str, scene: Mapping[str, np.ndarray]) -> str:
     """The message for a fault, from the failed lane's rows of the scratch array and its rates."""
     status, t, state = scene["STATUS"][0], scene["TIME"][0], scene["STATE"]
     if scheme == "ssa":
-        return _event_fault(model, scene, _where(model, t, state))
+        return _event_fault(model, scene, place(model, t, state))
     if status == kernels.OUT_OF_RANGE:
         culprit = ["", *model.states, NEGATIVE_ROOT][int(scene["CULPRIT"][0])]
         return (
-            f"{culprit} left its range {_where(model, t, scene['NEXT'])}. Pass negative='clip' to "
+            f"{culprit} left its range {place(model, t, scene['NEXT'])}. Pass negative='clip' to "
             "hold it at the limit, or negative='allow' to let it go."
         )
     if status == kernels.TOO_LONG:

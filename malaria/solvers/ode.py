@@ -13,6 +13,7 @@ from malaria.errors import SolverError, positive_number, unknown_name
 from malaria.expressions import TIME
 from malaria.model import Model
 from malaria.solvers import lsoda, results, sde
+from malaria.solvers.backflow import warn_of_backflow
 from malaria.solvers.ensemble import Ensemble
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
@@ -80,6 +81,7 @@ def solve_ode(
     result = results.labelled(model, grid, values[0], settings)
     exits = results.first_exit(model, grid, values, {})
     results.warn_of_exits(xr.Dataset({n: ("path", x) for n, x in exits.items()}), UNALTERED)
+    warn_of_backflow(model, result)
     return result
 
 

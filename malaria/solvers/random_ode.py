@@ -17,6 +17,7 @@ from malaria.distributions import check_distribution, describe, gauss_rule, quan
 from malaria.errors import unknown_name, whole_number
 from malaria.model import Model
 from malaria.solvers import lsoda, ode, results
+from malaria.solvers.backflow import warn_of_backflow
 from malaria.solvers.ensemble import Ensemble
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
@@ -59,6 +60,7 @@ def sample_ode(
     draw = partial(_draw_at_random, laws, seed)
     result = _solve_all(ensemble, laws, draw, rtol, atol, {"method": "dopri5", "seed": seed})
     results.warn_of_exits(result, ode.UNALTERED)
+    warn_of_backflow(model, result)
     return result
 
 
@@ -94,6 +96,7 @@ def ode_moments(
     settings = {"method": "quadrature", "nodes": nodes}
     result = _solve_all(ensemble, laws, partial(_draw_nodes, rules), rtol, atol, settings)
     results.warn_of_exits(result, ode.UNALTERED)
+    warn_of_backflow(model, result)
     return result.drop_vars(["share_extinct", "share_left_range"], errors="ignore")
 
 

@@ -14,6 +14,7 @@ from malaria import checks
 from malaria.errors import unknown_name
 from malaria.model import Model
 from malaria.solvers import faults, kernels, results
+from malaria.solvers.backflow import warn_of_backflow
 from malaria.solvers.ensemble import Ensemble, Task
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
@@ -89,6 +90,8 @@ def simulate_sde(
     if negative is None:
         cure = "Pass negative='clip' to accept that, or 'allow' or 'raise'."
         results.warn_of_exits(result, f"Such values were clipped to the range. {cure}")
+    if negative != "allow":
+        warn_of_backflow(model, result)
     return result
 
 

@@ -1,7 +1,9 @@
 """What every solver promises, refusals included."""
 
 import json
+import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import xarray as xr
 from scipy import stats
 
 import malaria
-from malaria import Model, SolverError, Transition
+from malaria import Model, RangeWarning, SolverError, Transition
 
 
 def immigration_death(death="d*X", delays=None):
@@ -178,6 +180,38 @@ FAILING = ["ssa", "euler-maruyama", "random ode", "ode", "delayed ode"]
 def test_a_rate_that_turns_nan_is_named_with_the_time(name):
     with pytest.raises(SolverError, match=r"'growth'.* is NaN at t = (1|0\.99)"):
         EVERY[name][1](broken(name, "sqrt(1 - t)"), TIMES)
+
+
+CONTINUOUS = [name for name in EVERY if "ssa" not in name]
+
+
+def with_rate(name, rate, **fields):
+    model = EVERY[name][0]
+    return replace(model, transitions=[*model.transitions, Transition(rate, {"X": +1})], **fields)
+
+
+@pytest.mark.parametrize("name", CONTINUOUS)
+def test_a_negative_rate_between_outputs_is_named_with_the_time(name):
+    # 1 + 2 sin(pi t) is negative from t = 7/6 to 11/6.
+    state = "X(t - T)" if "delayed" in name else "X"
+    model = with_rate(name, f"0.1*{state}*(1 + 2*sin(pi*t))")
+    with pytest.warns(RangeWarning, match=r"sin\(pi\*t\).* is negative.* at t = 1\.16"):
+        EVERY[name][1](model, [0, 2])
+
+
+@pytest.mark.parametrize("name", CONTINUOUS)
+def test_a_state_that_may_be_negative_may_have_a_negative_rate(name):
+    with warnings.catch_warnings(action="error"):
+        EVERY[name][1](with_rate(name, "1 - t", ranges={"X": (None, None)}), TIMES)
+
+
+@pytest.mark.parametrize(
+    ("rate", "options"), [("15 - b", {"paths": 8}), ("1 - t", {"summary": True})]
+)
+def test_a_negative_rate_is_found_in_draws_and_summaries(rate, options):
+    model = with_rate("random ode", rate).with_values(b=12)
+    with pytest.warns(RangeWarning, match=f"{rate}.* is negative"):
+        malaria.sample_ode(model, TIMES, LAW, seed=1, **options)
 
 
 @pytest.mark.parametrize("name", FAILING)

@@ -67,6 +67,7 @@ def chain(name, source, stages, rate, start):
 
 
 @pytest.mark.parametrize("stages", [1, 4])
+@pytest.mark.filterwarnings("ignore:The rate of")  # the chain is written as net flows
 def test_a_gamma_delay_is_a_linear_chain(stages):
     states, events = chain("Y", "X", stages, 2.0, 1.0)
     events += [Transition(f"Y{stages - 1}", {"X": +1}), Transition("2*X", {"X": -1})]
@@ -76,6 +77,7 @@ def test_a_gamma_delay_is_a_linear_chain(stages):
     np.testing.assert_allclose(simulate_sde(model, TIMES, dt=1e-4).X[0], exact, rtol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:The rate of")  # the chain is written as net flows
 def test_nested_gamma_delays_with_survival_are_two_chains():
     """Discounting by exp(-T) turns gamma(n, rate r) into (r/(r + 1))**n times gamma(n, r + 1)."""
     onset = Transition("9*S(t - U)*exp(-T - U)*I(t - T - U)/(1 + I(t - T - U))", {"I": +1})

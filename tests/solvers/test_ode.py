@@ -66,6 +66,7 @@ def test_bad_options_are_refused(options, cause):
 
 
 @pytest.mark.parametrize("rtol", [1e-5, 1e-8, 1e-11])
+@pytest.mark.filterwarnings("error")  # overshooting the capacity is no negative rate
 def test_each_sample_solves_its_own_equation_to_the_tolerance(rtol):
     result = sample_ode(LOGISTIC, TIMES, {"r": stats.lognorm(0.5)}, paths=200, seed=1, rtol=rtol)
     np.testing.assert_allclose(result.X, logistic(result.r, result.time), rtol=30 * rtol)
