@@ -40,13 +40,8 @@ def warn_of_backflow(model: Model, result: xr.Dataset) -> None:
     if negative.any():
         probe, j, path = np.argwhere(negative.transpose(2, 0, 1))[0]
         state = np.array([values[name][path, probe] for name in model.states])
-        warnings.warn(
-            f"The rate of {model.transitions[j]} is negative ({rates[j, path, probe]:.6g}) "
-            f"{faults.place(model, values['t'][probe], state)}, so its flow runs backwards. "
-            "Keep it at 0 with max(..., 0), or declare each direction as its own transition.",
-            RangeWarning,
-            stacklevel=3,
-        )
+        message = faults.runs_backwards(model, values["t"][probe], state, j, rates[j, path, probe])
+        warnings.warn(message, RangeWarning, stacklevel=3)
 
 
 def _probe(model: Model, result: xr.Dataset) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Why a solver stopped, in the model's own terms."""
+"""Why a solver stopped or warned, in the model's own terms."""
 
 from collections.abc import Mapping
 
@@ -13,9 +13,15 @@ NEGATIVE_ROOT = "a square root in the noise"
 HUGE = 1e20
 
 
-def place(model: Model, t: float, state: np.ndarray) -> str:
+def _where(model: Model, t: float, state: np.ndarray) -> str:
     values = ", ".join(f"{name} = {x:.6g}" for name, x in zip(model.states, state, strict=True))
     return f"at t = {t:.6g}, where {values}"
+
+
+def _rate_is(model: Model, j: int, rate: float) -> str:
+    value = "NaN" if np.isnan(rate) else "infinite"
+    value = f"negative ({rate:.6g})" if np.isfinite(rate) else value
+    return f"The rate of {model.transitions[j]} is {value}"
 
 
 def _bad_rate(model: Model, rates: np.ndarray, bad: np.ndarray, where: str) -> str:
@@ -25,14 +31,19 @@ def _bad_rate(model: Model, rates: np.ndarray, bad: np.ndarray, where: str) -> s
         if np.isfinite(rates[j])
         else "Look for a division by zero, or a root or logarithm of a negative number."
     )
-    value = "NaN" if np.isnan(rates[j]) else "infinite"
-    value = f"negative ({rates[j]:.6g})" if np.isfinite(rates[j]) else value
-    return f"The rate of {model.transitions[j]} is {value} {where}. {cure}"
+    return f"{_rate_is(model, j, rates[j])} {where}. {cure}"
+
+
+def runs_backwards(model: Model, t: float, state: np.ndarray, j: int, rate: float) -> str:
+    return (
+        f"{_rate_is(model, j, rate)} {_where(model, t, state)}, so its flow runs backwards. "
+        "Keep it at 0 with max(..., 0), or declare each direction as its own transition."
+    )
 
 
 def cannot_continue(model: Model, t: float, state: np.ndarray, rates: np.ndarray) -> str:
     """For a differential equation whose next step is not finite, or has shrunk to nothing."""
-    where = place(model, t, state)
+    where = _where(model, t, state)
     if np.abs(state).max() < HUGE and not np.isfinite(rates).all():
         return _bad_rate(model, rates, ~np.isfinite(rates), where)
     with np.errstate(all="ignore"):
@@ -45,18 +56,18 @@ def cannot_continue(model: Model, t: float, state: np.ndarray, rates: np.ndarray
 
 
 def too_many_steps(model: Model, t: float, state: np.ndarray, cure: str) -> str:
-    return f"The solver makes too little progress {place(model, t, state)}. {cure}"
+    return f"The solver makes too little progress {_where(model, t, state)}. {cure}"
 
 
 def describe_lane(model: Model, scheme: str, scene: Mapping[str, np.ndarray]) -> str:
     """The message for a fault, from the failed lane's rows of the scratch array and its rates."""
     status, t, state = scene["STATUS"][0], scene["TIME"][0], scene["STATE"]
     if scheme == "ssa":
-        return _event_fault(model, scene, place(model, t, state))
+        return _event_fault(model, scene, _where(model, t, state))
     if status == kernels.OUT_OF_RANGE:
         culprit = ["", *model.states, NEGATIVE_ROOT][int(scene["CULPRIT"][0])]
         return (
-            f"{culprit} left its range {place(model, t, scene['NEXT'])}. Pass negative='clip' to "
+            f"{culprit} left its range {_where(model, t, scene['NEXT'])}. Pass negative='clip' to "
             "hold it at the limit, or negative='allow' to let it go."
         )
     if status == kernels.TOO_LONG:
