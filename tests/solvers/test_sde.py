@@ -139,9 +139,11 @@ def test_an_upper_limit_is_kept_too():
 
 def test_a_negative_rate_under_a_root_is_reported():
     model = Model({"X": 20}, {}, [Transition("10 - X", {"X": +1})]).with_demographic_noise()
-    with pytest.warns(RangeWarning, match="square root|10 - X") as caught:
+    with pytest.warns(RangeWarning) as caught:
         assert simulate_sde(model, [0, 0.1], dt=0.1, seed=1).X[0, -1] == 19
-    assert len(caught) == 2
+    root, rate = (str(warning.message) for warning in caught)
+    assert "square root" in root
+    assert "10 - X" in rate and "is negative" in rate
 
 
 @pytest.mark.parametrize(
