@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 >/dev/null && echo python3.11 || echo py
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lint lab bench lock
+.PHONY: book test test-slow lint lab bench lock
 
 book: $(READY)
 	$(BIN)/malaria build
@@ -11,6 +11,9 @@ book: $(READY)
 test: lint book
 	$(BIN)/malaria check
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+test-slow: $(READY)
+	$(BIN)/pytest -n auto --maxprocesses 4 -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -13,7 +13,7 @@ import sympy
 from .digest import RTOL, digest
 from .markup import pretty, typeset
 
-_PRINTED = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
+PRINTED_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
 _CUT = "the last digit is cut, not rounded"
 
 
@@ -34,6 +34,10 @@ class Claim:
     importance: int
     evidence: str
     guarded: dict[str, Any] = field(default_factory=dict)
+    control: str = ""
+    hypotheses: str = ""
+    finding: str = ""
+    survives: str = ""
 
 
 def agrees(printed: str, value: float, *, cut: bool = False) -> bool:
@@ -115,7 +119,7 @@ class Place:
         digits. `band` is our sampling band for a random quantity. `roundoff` says why the
         computed value varies between machines, and keeps it out of the regression.
         """
-        if not isinstance(printed, str) or not _PRINTED.fullmatch(printed):
+        if not isinstance(printed, str) or not PRINTED_NUMBER.fullmatch(printed):
             raise ValueError(f"claim {id!r}: give printed as text like '5.07e11', not {printed!r}")
         value = _finite(id, computed)
         numbers = {"computed": value}
@@ -221,9 +225,9 @@ class Place:
                 _finite(id, value)
             guarded[name] = digest(values, rtol, atol)
         reason = ""
-        if _truth(id, holds):
+        if truth(id, holds):
             verdict = "reproduced" if exact else "consistent"
-        elif change and _truth(id, change[1]):
+        elif change and truth(id, change[1]):
             verdict, reason = "explained", f"Holds if {change[0]}."
         else:
             verdict = "refuted" if counterexample else "differs"
@@ -252,8 +256,8 @@ class Place:
         )
 
 
-def _truth(id: str, value: Any) -> bool:
-    # A number, NaN included, would count as true.
+def truth(id: str, value: Any) -> bool:
+    """One computed True or False. A number, NaN included, would count as true and is refused."""
     if value is sympy.true or value is sympy.false:
         return bool(value)
     if np.ndim(value) or np.asarray(value).dtype != bool:

@@ -16,6 +16,7 @@ from . import markup
 from .digest import digest
 
 _MAX_VECTOR_POINTS = 3000
+UNDEFINED = {"not compared": "some values are undefined"}
 
 
 def svg(figure: Figure) -> bytes:
@@ -74,8 +75,13 @@ def tabled_series(frame: pd.DataFrame, roundoff: Mapping[str, str]) -> dict[str,
     return found
 
 
-def digests(series: Mapping[str, Any], rtol: float, atol: float) -> dict[str, Any]:
-    """What the baseline keeps of arrays, lists of text, and reasons for not comparing."""
+def digests(
+    series: Mapping[str, Any], rtol: float, atol: float, *, gaps: bool = False
+) -> dict[str, Any]:
+    """What the baseline keeps of arrays, lists of text, and reasons for not comparing.
+
+    NaN and infinity are refused, unless `gaps` allows them.
+    """
     kept: dict[str, Any] = {}
     for name, values in series.items():
         if isinstance(values, str):
@@ -84,6 +90,8 @@ def digests(series: Mapping[str, Any], rtol: float, atol: float) -> dict[str, An
             kept[name] = values
         elif np.isfinite(values).all():
             kept[name] = digest(values, rtol, atol)
+        elif gaps:
+            kept[name] = UNDEFINED
         else:
             raise ValueError(
                 f"{name!r} contains NaN or infinity. For a gap that is meant, mask the points of "
@@ -108,6 +116,8 @@ def _is_number(cell: Any) -> bool:
 def _cell(cell: Any, digits: int) -> str:
     if isinstance(cell, bool | np.bool_):
         return "yes" if cell else "no"
+    if cell is None or cell is pd.NA:
+        return "undefined"
     if _is_number(cell):
         whole = isinstance(cell, Integral)
         text = markup.typeset(str(cell)) if whole else markup.pretty(cell, digits)

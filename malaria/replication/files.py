@@ -1,5 +1,6 @@
-"""Writing files so that a failure loses nothing and a spreadsheet runs nothing."""
+"""Reading text as people save it; writing so that nothing is lost and no spreadsheet runs code."""
 
+import codecs
 import csv
 import io
 import os
@@ -13,6 +14,23 @@ from .errors import UserError
 
 MANIFEST = ".made-by-malaria"
 _NUMBER = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?%?")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """A YAML or JSON file's text, with plain spaces and line ends. Undecodable bytes are U+FFFD."""
+    content = path.read_bytes()
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    # Bytes of another code page do no harm in a comment, and are refused in a value.
+    text = content.decode(encoding, errors="replace").rstrip("\x1a\0")
+    return re.sub("[\t\u00a0]", " ", re.sub("\r+\n|\r", "\n", text))
 
 
 def write_atomically(path: Path, content: bytes) -> None:

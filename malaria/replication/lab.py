@@ -10,12 +10,13 @@ from .project import Project
 
 
 def copy_notebooks(project: Project, folder: Path) -> None:
-    """Copy the notebooks and the pages that they link to. A file already there is kept."""
-    for source in [*project.notebooks.values(), *(project.root / "book").glob("*.md")]:
+    """Copy the notebooks, their claims and the pages they link to. A file already there is kept."""
+    others = [*project.root.glob("book/*.md"), *project.root.glob("notebooks/claims/*.yml")]
+    for source in [*project.notebooks.values(), *others]:
         target = folder / source.relative_to(project.root)
         if not os.path.lexists(target):
             files.write_atomically(target, source.read_bytes())
-        elif source.suffix == ".ipynb" and target.read_bytes() != source.read_bytes():
+        elif source.suffix != ".md" and target.read_bytes() != source.read_bytes():
             print(f"Keeping your {target}. Delete it to get the book's version again.")
 
 

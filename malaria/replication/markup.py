@@ -1,5 +1,6 @@
 """Text and HTML that read the same in JupyterLab and on the site."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,15 +14,20 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 VERDICTS = {
     "reproduced": "equal to the printed digits, or confirmed symbolically",
-    "consistent": "a random quantity inside our sampling band, or a statement our runs support",
-    "explained": "differs, and one named change to the calculation recovers what is printed",
-    "differs": "differs, and the cause is unknown or only suspected",
-    "refuted": "a statement with a counterexample that the chapter computes",
+    "consistent": "inside a sampling band that could have excluded it, or supported by runs that "
+    "could have gone against it",
+    "explained": "recovered by changes that we name, which spoil no other value of the paper",
+    "differs": "not recovered, and not shown false by a counterexample",
+    "refuted": "false, even in the reading kindest to the authors, in a case that meets every "
+    "hypothesis",
 }
 OPENING = "malaria-opening"
 # An output's metadata holds, under this key, the HTML that replaces it on the site.
 SITE = "malaria_site"
+# An invisible separator on each side of a number keeps it out of the regression.
+ROUNDOFF = "\u2063"
 
+_DETAILS = {"hypotheses": "Hypotheses met", "control": "Control", "survives": "What survives"}
 _markdown = MarkdownIt("commonmark", {"html": False}).use(dollarmath_plugin)
 _markdown.add_render_rule(
     "math_inline",
@@ -43,9 +49,16 @@ def opening() -> None:
     display({"text/html": f"<p><em>{waiting}</em></p>"}, raw=True, display_id=OPENING)
 
 
-def pretty(value: Any, digits: int = 4) -> str:
-    """A number to so many significant digits, as Markdown: 0.8225, or $5.147 \\times 10^{11}$."""
+def pretty(value: Any, digits: int = 4, *, roundoff: bool = False) -> str:
+    """A number to so many significant digits, as Markdown: 0.8225, or $5.147 \\times 10^{11}$.
+
+    `roundoff` marks a number that varies between machines, which the regression then skips.
+    """
+    if roundoff:
+        return ROUNDOFF + pretty(value, digits) + ROUNDOFF
     number = float(value)
+    if not math.isfinite(number):
+        return "undefined" if math.isnan(number) else "−" * (number < 0) + "∞"
     if abs(number) < 1e6 and abs(float(f"{number:.{digits}g}")) >= 10**digits:
         return typeset(f"{number:.0f}")
     return typeset(f"{number:.{digits}g}")
@@ -76,7 +89,7 @@ def title(id: str) -> str:
 
 def anchor(evidence: str, *, site: bool = True) -> str:
     """The fragment of a figure, table or heading, which Sphinx and JupyterLab spell differently."""
-    return "#" + escape(make_id(evidence) if site else evidence.replace(" ", "-"))
+    return evidence and "#" + escape(make_id(evidence) if site else evidence.replace(" ", "-"))
 
 
 def table(
@@ -95,10 +108,15 @@ def table(
     )
 
 
+def folded(summary: str, html: str) -> str:
+    """HTML that opens on a click."""
+    return f'<details class="malaria-details"><summary>{inline(summary)}</summary>{html}</details>'
+
+
 def badge(verdict: str | None, count: int | None = None) -> str:
     """A verdict as a coloured label."""
     if verdict is None:
-        return "no verdict"
+        return '<span class="verdict none">no verdict</span>'
     text = verdict if count is None else f"{count} {verdict}"
     return f'<span class="verdict {verdict}" title="{VERDICTS[verdict]}">{text}</span>'
 
@@ -120,9 +138,18 @@ def pair(claim: Mapping[str, Any]) -> str:
     printed, ours = map(inline, claim["shown"])
     if claim["kind"] == "formula" and claim["verdict"] == "reproduced":
         ours = "the same"
+    rows = {"Printed": printed, "Ours": ours}
+    rows |= {label: inline(claim[key]) for key, label in _DETAILS.items() if claim.get(key)}
+    items = "".join(f"<dt>{label}</dt><dd>{text}</dd>" for label, text in rows.items())
+    return f'<dl class="malaria-pair">{items}</dl>'
+
+
+def box(claim: Mapping[str, Any]) -> str:
+    """One claim in a box, with its verdict beside its name."""
+    heading = f"<strong>{inline(claim['where'])}.</strong> {inline(claim['what'])}"
     return (
-        f'<dl class="malaria-pair"><dt>Printed</dt><dd>{printed}</dd>'
-        f"<dt>Ours</dt><dd>{ours}</dd></dl>"
+        f'<div class="malaria-card malaria-box"><p class="malaria-heading">{heading} '
+        f"{badge(claim['verdict'])}</p>{pair(claim)}{paragraphs(remark(claim))}</div>"
     )
 
 
@@ -131,7 +158,9 @@ def claims_table(claims: Sequence[Mapping[str, Any]], page: str = "", *, site: b
     rows = []
     for claim in claims:
         link = page + anchor(claim["evidence"], site=site)
-        text = f'<a href="{link}">{inline(claim["where"])}</a>: {inline(claim["what"])}'
+        where = inline(claim["where"])
+        where = f'<a href="{link}">{where}</a>' if claim["evidence"] else where
+        text = f"{where}: {inline(claim['what'])}"
         if remark(claim):
             text += f'<br><small class="malaria-note">{inline(remark(claim))}</small>'
         # Numbers fit into columns. Formulas and sentences need the width of the page.

@@ -82,9 +82,8 @@ def findings(chapters: Sequence[Chapter], importance: str) -> str:
         if importance != "1":
             parts += [(_gravity(claim), _card(chapter, claim)) for claim in claims]
         elif claims:
-            heading = f"<summary>{inline(chapter.title)} ({len(claims)})</summary>"
             table = markup.claims_table(claims, chapter.address)
-            parts.append((0, f'<details class="malaria-details">{heading}{table}</details>'))
+            parts.append((0, markup.folded(f"{chapter.title} ({len(claims)})", table)))
     return "".join(html for _, html in sorted(parts, key=lambda p: p[0])) or "<p>None.</p>"
 
 
@@ -96,7 +95,8 @@ def _card(chapter: Chapter, claim: dict[str, Any]) -> str:
     evidence = chapter.address + markup.anchor(claim["evidence"])
     return (
         f'<div class="malaria-card"><p class="malaria-heading">{badge(claim["verdict"])} '
-        f"{inline(claim['what'])}</p>{markup.paragraphs(markup.remark(claim))}"
+        f"{inline(claim.get('finding') or claim['what'])}</p>"
+        f"{markup.paragraphs(markup.remark(claim))}"
         f'{markup.pair(claim)}<p class="malaria-source">{inline(claim["where"])} · '
         f'<a href="{evidence}">Evidence in “{inline(chapter.title)}”</a></p></div>'
     )
@@ -111,16 +111,18 @@ def ledger_link(chapters: Sequence[Chapter]) -> str:
 def ledger(chapters: Sequence[Chapter]) -> bytes:
     """Every claim of every chapter as CSV."""
     keys = ["id", "where", "what", "printed", "computed", "verdict", "importance", "reason", "note"]
+    later = ["hypotheses", "control", "survives"]
     rows = [
         [
             c.results["name"],
             *map(claim.get, keys),
             f"{c.page}.html{markup.anchor(claim['evidence'])}",
+            *map(claim.get, later),
         ]
         for c in chapters
         for claim in c.results["claims"]
     ]
-    return csv_bytes(["paper", *keys, "evidence"], rows)
+    return csv_bytes(["paper", *keys, "evidence", *later], rows)
 
 
 def gallery(chapters: Sequence[Chapter], whose: str) -> str:

@@ -1,7 +1,6 @@
 """Parameters from the command line and from files, checked against a notebook's own."""
 
 import ast
-import codecs
 import math
 import re
 from pathlib import Path
@@ -9,26 +8,20 @@ from typing import Any
 
 import yaml
 
+from . import ranges
 from .errors import UserError, unknown
+from .files import read_text
 
 _NUMBER = r"[+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def defaults(notebook: Any) -> dict[str, Any]:
     """The names that a notebook's `parameters` cell sets, with the values that are literals."""
     found: dict[str, Any] = {}
-    for cell in notebook.cells:
-        if "parameters" not in cell.metadata.get("tags", []):
-            continue
+    for source in cells(notebook):
         try:
-            statements = ast.parse(cell.source).body
+            statements = ast.parse(source).body
         except SyntaxError as error:
             raise UserError(f"the parameters cell is not plain Python: {error}") from None
         for node in statements:
@@ -36,6 +29,21 @@ def defaults(notebook: Any) -> dict[str, Any]:
                 for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
                     found |= _assigned(target, node.value)
     return found
+
+
+def for_notebook(given: dict[str, Any], notebook: Any) -> dict[str, Any]:
+    """The given texts as values of the notebook's parameters, each within its stated range."""
+    values = convert(given, defaults(notebook))
+    try:
+        ranges.refuse_outside(values, ranges.stated(cells(notebook)))
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    return values
+
+
+def cells(notebook: Any) -> list[str]:
+    """The text of each cell that is tagged `parameters`."""
+    return [c.source for c in notebook.cells if "parameters" in c.metadata.get("tags", [])]
 
 
 def _assigned(target: ast.expr, value: ast.expr | None) -> dict[str, Any]:
@@ -54,13 +62,7 @@ def _assigned(target: ast.expr, value: ast.expr | None) -> dict[str, Any]:
 
 def read_file(path: Path) -> dict[str, Any]:
     """A YAML or JSON mapping, with every value left as text for `convert`."""
-    content = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    # Bytes of another code page do no harm in a comment, and are refused in a value.
-    text = content.decode(encoding, errors="replace").rstrip("\x1a\0")
-    text = re.sub("[\t\u00a0]", " ", text)
+    text = read_text(path)
     try:
         node: Any = yaml.compose(text, yaml.BaseLoader)
         values = yaml.load(text, yaml.BaseLoader)

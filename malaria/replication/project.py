@@ -8,6 +8,8 @@ from .errors import UserError, unknown
 FORMAT = 1
 # The runner tells a notebook through this variable where to write its results.
 RUN_FOLDER = "MALARIA_RESULTS"
+# And through this one where its source lies, so that it finds the claims file beside it.
+SOURCE_FOLDER = "MALARIA_SOURCE"
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _SHIPPED = _PACKAGE / "_book"
@@ -23,7 +25,12 @@ class Project:
     def find(cls) -> "Project":
         """The book that the current folder is in, or else the one that came with the package."""
         here = Path.cwd()
-        for folder in (here, *here.parents, _SHIPPED, _PACKAGE.parent):
+        return cls.of_the_package(unless_in=(here, *here.parents))
+
+    @classmethod
+    def of_the_package(cls, unless_in: tuple[Path, ...] = ()) -> "Project":
+        """The book that came with the package."""
+        for folder in (*unless_in, _SHIPPED, _PACKAGE.parent):
             if all(
                 (folder / part).exists() for part in ("_toc.yml", "notebooks", "tests/baselines")
             ):

@@ -4,36 +4,42 @@ import base64
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
+import sympy
 from IPython.core.getipython import get_ipython
 from IPython.display import display, update_display
 from matplotlib.figure import Figure
 
-from . import exhibits, markup
+from ..errors import SolverError
+from . import exhibits, markup, policy, ranges
 from .artists import figure_data
 from .claims import Claim, Place
 from .digest import RTOL
 from .files import csv_bytes, write_atomically
+from .ledger import Ledger
 from .project import FORMAT, RUN_FOLDER
 from .slider import slider_figure
 
 _ID = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")
+_started: set[str] = set()
 
 
 class Record:
     """Collects what a notebook finds, shows it, and writes it for the site and the regression.
 
     `name` is the notebook's. `parameters` are the values of this run and `paper` the paper's own;
-    if any of those differs, claims carry no verdict. Settings that the paper does not fix, such
-    as the seed, belong in `parameters` alone.
+    if any of those differs, claims carry no verdict. `settings` are the book's own values of
+    what the paper does not fix, such as the seed. With `settings`, `parameters` may be
+    `globals()`: the names in `paper` and `settings` are taken from it.
     """
 
     def __init__(
@@ -41,17 +47,106 @@ class Record:
         name: str,
         parameters: Mapping[str, Any] | None = None,
         paper: Mapping[str, Any] | None = None,
+        settings: Mapping[str, Any] | None = None,
     ) -> None:
         if not re.fullmatch(r"\w[\w -]*", name):
             raise ValueError(f"a record takes its notebook's name, without a folder: not {name!r}")
         self.name = name
-        self._parameters, theirs = _plain(parameters or {}), _plain(paper or {})
-        if missing := [key for key in theirs if key not in self._parameters]:
-            raise ValueError(f"{missing[0]!r} is in paper= but not in parameters=")
-        self._changed = [key for key in theirs if self._parameters[key] != theirs[key]]
+        given, theirs = parameters or {}, _plain(paper or {})
+        usual = theirs | _plain(settings or {})
+        if missing := [key for key in usual if key not in given]:
+            group = "paper" if missing[0] in theirs else "settings"
+            raise ValueError(f"{missing[0]!r} is in {group}= but not in parameters=")
+        self._has_settings = settings is not None
+        if self._has_settings:
+            given = {key: given[key] for key in usual}
+        shell = get_ipython()
+        ranges.refuse_outside(given, ranges.stated(shell.user_ns.get("In", []) if shell else []))
+        self._parameters = _plain(given)
+        self._unusual = [key for key in usual if self._parameters[key] != usual[key]]
+        self._changed = [key for key in self._unusual if key in theirs]
+        # In a live kernel, a record that replaces another has missed the cells that ran before.
+        self._restarted = bool(shell) and RUN_FOLDER not in os.environ and name in _started
+        _started.add(name)
+        self._ledger = Ledger(name, rerun=self.rerun, judging=not self._changed)
         self._entries: dict[str, dict[str, Any]] = {"claims": {}, "figures": {}, "tables": {}}
         self._files: dict[str, bytes] = {}
         self._executions: dict[tuple[bool, str], int | None] = {}
+
+    @property
+    def rerun(self) -> bool:
+        """Whether a parameter or setting differs from the value that the book's text describes."""
+        return bool(self._unusual)
+
+    def say(self, text: str) -> None:
+        """Show prose that describes the book's own run, and leave it out of a rerun."""
+        if not self.rerun:
+            markup.say(text)
+
+    def attempt(self, what: str, compute: Callable[[], Any], otherwise: Any = None) -> Any:
+        """The result of `compute()`. If a rerun's values defeat it, say so and give `otherwise`."""
+        try:
+            return compute()
+        except (SolverError, ValueError, ArithmeticError) as error:
+            if not self.rerun:
+                raise
+            notice = f"<strong>{markup.inline(what)}: no result with these values.</strong>"
+            _display(*[f'<p class="malaria-undefined">{notice} {escape(str(error))}</p>'] * 2)
+            return otherwise
+
+    def printed(self, id: str) -> Any:
+        """What the paper prints, as the text in the claims file."""
+        return self._ledger.entry(id).printed
+
+    def formula(self, id: str) -> Any:
+        """A printed formula or matrix in SymPy, with its abbreviations written out."""
+        return self._ledger.entry(id).formula()
+
+    def check(
+        self,
+        id: str,
+        ours: Any,
+        *,
+        case: Any = policy.ABSENT,
+        control: Any = policy.ABSENT,
+        hypotheses: Callable[[Any], Any] | None = None,
+        exact: bool = False,
+        counterexample: bool = True,
+        change: policy.Change | None = None,
+        band: tuple[Any, Any] | None = None,
+        cut: bool = False,
+        rtol: float = RTOL,
+        atol: float = 0.0,
+        roundoff: str = "",
+    ) -> None:
+        """Judge the claim `id` of the claims file against a number, a formula or a test.
+
+        A test takes a case and returns whether the statement holds, or that and a sentence of
+        evidence. If it holds on `case` it must fail on `control`; it is then consistent, or
+        reproduced if the test is `exact`. If it fails, `hypotheses(case)` must be true for it to
+        be refuted; with `counterexample=False` it differs. `change` names one change, or a list
+        of them, and gives the value, band or case that results. The other options are those of
+        `Place.number`.
+        """
+        entry = self._ledger.entry(id)
+        if callable(ours) and not isinstance(ours, sympy.Basic):
+            if band is not None or cut:
+                raise entry.error("band= and cut= are for numbers, and this is a statement.")
+            kind, judge = "statement", partial(
+                policy.statement, entry, ours, case=case, control=control, hypotheses=hypotheses,
+                change=change, exact=exact, counterexample=counterexample,
+            )  # fmt: skip
+        elif case is not policy.ABSENT or control is not policy.ABSENT or hypotheses:
+            raise entry.error("with case=, control= or hypotheses=, hand over the test itself.")
+        else:
+            options = {"band": band, "cut": cut, "rtol": rtol, "atol": atol, "roundoff": roundoff}
+            kind, judge = "formula", partial(policy.value, entry, ours, change, **options)
+        self._reserve(id, is_claim=True)
+        self._ledger.judge(entry, kind, judge)
+
+    def box(self, id: str) -> None:
+        """Show a claim in a box. Its verdict appears there once it is checked, above or below."""
+        self._ledger.box(id)
 
     def at(self, where: str, evidence: str | None = None) -> Place:
         """A place in the paper, such as "Table 2", on which to make claims.
@@ -92,7 +187,12 @@ class Record:
             else:
                 data = exhibits.flat(data)
                 series = exhibits.tabled_series(data, roundoff or {})
-            self._keep("figures", id, data, exhibits.digests(series, rtol, atol), caption, alt=alt)
+            guarded = exhibits.digests(series, rtol, atol, gaps=self.rerun)
+            if exhibits.UNDEFINED in guarded.values():
+                caption += " Values that are undefined in this run are left out."
+            if self.rerun:
+                alt = caption  # The usual text describes the usual picture.
+            self._keep("figures", id, data, guarded, caption, alt=alt)
         picture = self._files[f"{id}.svg"] = exhibits.svg(figure)
         embedded = "data:image/svg+xml;base64," + base64.b64encode(picture).decode()
         address = self._address(f"{id}.svg")
@@ -120,7 +220,8 @@ class Record:
         """
         with _naming(id):
             frame = exhibits.flat(frame)
-            guarded = exhibits.digests(exhibits.tabled_series(frame, roundoff or {}), rtol, atol)
+            series = exhibits.tabled_series(frame, roundoff or {})
+            guarded = exhibits.digests(series, rtol, atol, gaps=self.rerun)
             html = exhibits.table_html(frame, digits, markup.title(id) or "Table")
             self._keep("tables", id, frame, guarded, caption)
         self._show(id, caption, html, html)
@@ -149,7 +250,8 @@ class Record:
             labels = {"label": label, "xlabel": xlabel, "ylabel": ylabel}
             plot = slider_figure(frames, **labels, start=start, log_y=log_y, styles=styles or {})
             data = exhibits.flat(pd.concat(frames, names=[label, xlabel]))
-            guarded = exhibits.digests(exhibits.tabled_series(data, {}), rtol, atol)
+            series = exhibits.tabled_series(data, {})
+            guarded = exhibits.digests(series, rtol, atol, gaps=self.rerun)
             self._keep("figures", id, data, guarded, caption, interactive=True)
         config = {"displayModeBar": False, "responsive": True}
         html = plot.to_html(
@@ -166,41 +268,56 @@ class Record:
         `verdict` is our answer in a few sentences of Markdown. It fills the place that `opening`
         kept at the top of the chapter.
         """
-        claims = list(self._entries["claims"].values())
+        if self._restarted and self._ledger.unchecked():
+            markup.say("Some cells have not run since the record was started. Choose *Run All*.")
+            return
         shown = self._entries["figures"] | self._entries["tables"]
+        claims = [*self._entries["claims"].values(), *self._ledger.close(shown)]
         for claim in claims:
             if _ID.fullmatch(claim["evidence"]) and claim["evidence"] not in shown:
-                raise ValueError(
-                    f"claim {claim['id']!r}: its evidence {claim['evidence']!r} is not a figure "
-                    "or table of this record"
-                )
-        results = {
-            "format": FORMAT,
-            "name": self.name,
-            "parameters": self._parameters,
-            "changed": self._changed,
-            "verdict": "" if self._changed else verdict,
-        } | {kind: list(entries.values()) for kind, entries in self._entries.items()}
-        text = json.dumps(results, indent=1, ensure_ascii=False, allow_nan=False)
-        folder = Path(os.environ.get(RUN_FOLDER, "_build/results"))
-        for filename, content in self._files.items():
-            write_atomically(folder / self.name / filename, content)
-        write_atomically(folder / f"{self.name}.json", text.encode())
-
-        if self._changed:
-            summary = markup.paragraphs(
-                f"This run changes the paper's `{'`, `'.join(self._changed)}`, so the claims carry "
-                "no verdict, and the text may not describe the figures."
-            )
-            tally = summary
-        else:
-            tally = markup.tally(claims) if claims else ""
-            summary = markup.paragraphs(verdict) + tally
+                if not self.rerun:
+                    raise ValueError(
+                        f"claim {claim['id']!r}: its evidence {claim['evidence']!r} is not a "
+                        "figure or table of this record"
+                    )
+                claim["evidence"] = ""
+        verdict = "" if self.rerun else verdict
+        self._write(
+            {"parameters": self._parameters, "changed": self._changed, "verdict": verdict}
+            | {kind: list(entries.values()) for kind, entries in self._entries.items()}
+            | {"claims": claims}
+        )
+        tally = markup.tally(claims) if claims and not self._changed else ""
+        tally = markup.paragraphs(self._notice(has_claims=bool(claims))) + tally
         if get_ipython():
-            box = f'<div class="malaria-opening">{summary}</div>'
+            box = f'<div class="malaria-opening">{markup.paragraphs(verdict)}{tally}</div>'
             update_display({"text/html": box}, raw=True, display_id=markup.OPENING)
         if claims:
-            _display(*(tally + markup.claims_table(claims, site=site) for site in (False, True)))
+            tables = [markup.claims_table(claims, site=site) for site in (False, True)]
+            if self._ledger.in_use:
+                tables = [markup.folded("Show every claim", table) for table in tables]
+            _display(*(tally + table for table in tables))
+
+    def _notice(self, *, has_claims: bool) -> str:
+        if not self.rerun:
+            return ""
+        names = "`, `".join(self._changed or self._unusual)
+        if self._changed:
+            notice = f"This run changes the paper's `{names}`, so the claims carry no verdict."
+        else:
+            notice = f"This run changes `{names}`."
+            notice += " The verdicts are worked out afresh, and may not be the book's." * has_claims
+        if self._has_settings:
+            return f"{notice} Text that describes the book's own run is left out."
+        return f"{notice} The text may not describe the figures."
+
+    def _write(self, content: dict[str, Any]) -> None:
+        results = {"format": FORMAT, "name": self.name} | content
+        text = json.dumps(results, indent=1, ensure_ascii=False, allow_nan=False)
+        folder = Path(os.environ.get(RUN_FOLDER, "_build/results"))
+        for filename, data in self._files.items():
+            write_atomically(folder / self.name / filename, data)
+        write_atomically(folder / f"{self.name}.json", text.encode())
 
     def _keep_claim(self, claim: Claim) -> None:
         self._reserve(claim.id, is_claim=True)

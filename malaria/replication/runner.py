@@ -20,7 +20,7 @@ import yaml
 
 from . import files, parameters
 from .errors import UserError
-from .project import RUN_FOLDER
+from .project import RUN_FOLDER, SOURCE_FOLDER
 
 _KERNEL = "malaria-book"
 
@@ -142,7 +142,7 @@ class _Run:
         cls, source: Path, stage: Path, given: dict[str, Any], environment: dict[str, str]
     ) -> "_Run":
         notebook = read_notebook(source)
-        values = parameters.convert(given, parameters.defaults(notebook))
+        values = parameters.for_notebook(given, notebook)
         folder = stage / "work" / source.stem
         folder.mkdir(parents=True)
         # papermill reads braces in a path as placeholders, so it is given fixed, relative names.
@@ -150,6 +150,7 @@ class _Run:
         (folder / "values.yml").write_text(yaml.safe_dump(values), "utf-8")
         command = [sys.executable, "-m", "papermill", "in.ipynb", "out.ipynb", "-f", "values.yml"]
         command += ["-k", _KERNEL, "-l", "python", "--no-progress-bar", "--start-timeout", "300"]
+        environment = environment | {SOURCE_FOLDER: str(source.parent)}
         with (folder / "log").open("wb") as log:
             process = subprocess.Popen(
                 command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log,
@@ -210,8 +211,8 @@ def _check_evidence(source: Path, notebook: Any, results: dict[str, Any]) -> Non
     text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     targets = re.findall(r"^#+ +(.*?) *$", text, re.MULTILINE)
     targets += [entry["id"] for entry in results["figures"] + results["tables"]]
-    for claim in results["claims"]:
-        if targets.count(claim["evidence"]) != 1:
+    for claim in [claim for claim in results["claims"] if claim["verdict"]]:
+        if claim["evidence"] and targets.count(claim["evidence"]) != 1:
             raise UserError(
                 f"{source.name}: the evidence for claim {claim['id']!r} is {claim['evidence']!r}, "
                 "which must be the id of a figure or table or the text of exactly one heading."
