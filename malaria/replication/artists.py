@@ -21,10 +21,9 @@ def figure_data(figure: Figure) -> pd.DataFrame:
     Masked points are left out. Unlabelled artists of one kind in one panel form one series.
     """
     frames = []
-    for number, axes in enumerate(_panels(figure.axes), start=1):
+    for number, axes in enumerate(panels(figure.axes), start=1):
         for artist, kind, suffix, columns in _series(axes):
-            label = str(artist.get_label() or "_")
-            name = (kind if label.startswith("_") else label) + suffix
+            name = _name(artist, kind) + suffix
             arrays: dict[str, Any] = {
                 key: np.ma.ravel(np.ma.asarray(v, dtype=float)) for key, v in columns.items()
             }
@@ -39,11 +38,23 @@ def figure_data(figure: Figure) -> pd.DataFrame:
     return data[[column for column in ("panel", "series", "x", "y", "z") if column in data]]
 
 
-def _panels(all_axes: Any) -> Iterator[Axes]:
+def named_artists(axes: Axes) -> list[tuple[str, Any]]:
+    """Each artist that draws data in one panel, with the name of its series."""
+    drawn = (s for s in _series(axes) if np.size(s[3]["x"]))
+    return list({id(artist): (_name(artist, kind), artist) for artist, kind, *_ in drawn}.values())
+
+
+def _name(artist: Any, kind: str) -> str:
+    label = str(artist.get_label() or "_")
+    return kind if label.startswith("_") else label
+
+
+def panels(all_axes: Any) -> Iterator[Axes]:
+    """The axes and their insets, without colour bars."""
     for axes in all_axes:
         if axes.get_label() != "<colorbar>":
             yield axes
-            yield from _panels(axes.child_axes)
+            yield from panels(axes.child_axes)
 
 
 def _points(vertices: Any) -> dict[str, Any]:

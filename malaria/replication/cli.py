@@ -56,7 +56,8 @@ def _run(project: Project, options: argparse.Namespace) -> int:
 
 
 def _check(project: Project, options: argparse.Namespace) -> int:
-    return not regression.check(project, options.names, options.out, update=options.update)
+    choices = {name: getattr(options, name) for name in ("update", "accept_wording", "baselines")}
+    return not regression.check(project, options.names, options.out, **choices)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -83,7 +84,14 @@ def _parser() -> argparse.ArgumentParser:
 
     check = commands.add_parser("check", parents=[out], help="compare results with the baselines")
     check.add_argument("names", nargs="*", metavar="NAME", help="default: every chapter")
-    check.add_argument("--update", action="store_true", help="make the results the baselines")
+    accept = check.add_mutually_exclusive_group()
+    accept.add_argument("--update", action="store_true", help="make the results the baselines")
+    accept.add_argument(
+        "--accept-wording", action="store_true", help="accept changed words, and no changed number"
+    )
+    check.add_argument(
+        "--baselines", type=Path, metavar="DIR", help="your own baselines, in place of the book's"
+    )
     check.set_defaults(command=_check)
 
     serve = commands.add_parser(

@@ -1,7 +1,11 @@
 """Figures and tables as files, as HTML and as digests."""
 
+import base64
 import io
+import math
+import re
 from collections.abc import Mapping
+from html import escape
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,8 +16,9 @@ import sympy
 from matplotlib.collections import Collection
 from matplotlib.figure import Figure
 
-from . import markup
+from . import markup, wording
 from .digest import digest
+from .project import ROUNDOFF
 
 _MAX_VECTOR_POINTS = 3000
 UNDEFINED = {"not compared": "some values are undefined"}
@@ -71,8 +76,12 @@ def tabled_series(frame: pd.DataFrame, roundoff: Mapping[str, str]) -> dict[str,
         if numbers := [float(cell) for cell in cells if _is_number(cell)]:
             found[name] = np.array(numbers)
         if len(numbers) < len(cells):
-            found[f"{name} (text)"] = ["#" if _is_number(cell) else str(cell) for cell in cells]
+            found[f"{name} (text)"] = ["#" if _is_number(cell) else _text(cell) for cell in cells]
     return found
+
+
+def _text(cell: Any) -> str:
+    return wording.plain(str(cell)) if ROUNDOFF in str(cell) else str(cell)
 
 
 def digests(
@@ -107,6 +116,36 @@ def table_html(frame: pd.DataFrame, digits: int | Mapping[str, int], label: str)
     columns = [[_cell(cell, by_column.get(name, 4)) for cell in frame[name]] for name in frame]
     header = [markup.inline(name) for name in frame]
     return markup.table(header, zip(*columns, strict=True), label=label)
+
+
+def misshown_cells(html: str, frame: pd.DataFrame, digits: int | Mapping[str, int]) -> list[str]:
+    """Where the HTML of a table, read back, shows something else than the frame holds."""
+    rows = [re.findall(r"<td[^>]*>(.*?)</td>", row, re.DOTALL) for row in html.split("<tr>")[2:]]
+    if [len(row) for row in rows] != [frame.shape[1]] * len(frame):
+        return ["the table shows other rows or columns than it recorded"]
+    faults = []
+    for name, column in zip(frame, zip(*rows, strict=True), strict=True):
+        count = digits.get(name, 4) if isinstance(digits, Mapping) else digits
+        for number, (cell, shown) in enumerate(zip(frame[name], column, strict=True), start=1):
+            if _is_number(cell) and math.isfinite(cell):
+                read = wording.numbers(wording.without_tags(shown))
+                unit = 10.0 ** (math.floor(math.log10(abs(cell))) + 1 - count) if cell else 0
+                right = len(read) == 1 and abs(read[0] - cell) <= 0.51 * unit + 1e-15 * abs(cell)
+            else:
+                right = shown == _cell(cell, count)
+            if not right:
+                text = wording.without_tags(shown).strip()
+                faults.append(f"row {number} of {name!r} shows {text}, but {cell} is recorded")
+    return faults
+
+
+def image_html(picture: bytes, alt: str, address: str) -> tuple[str, str]:
+    """An SVG as HTML: embedded for JupyterLab, and linked to `address` for the site."""
+    embedded = "data:image/svg+xml;base64," + base64.b64encode(picture).decode()
+    width, height = re.findall(rb'(?:width|height)="([\d.]+)pt"', picture)[:2]
+    size = f'width="{float(width) * 1.5:.0f}" height="{float(height) * 1.5:.0f}"'
+    image = f'<img alt="{escape(alt)}" {size} style="max-width:100%;height:auto" src='
+    return f'{image}"{embedded}">', f'<a href="{address}">{image}"{address}"></a>'
 
 
 def _is_number(cell: Any) -> bool:

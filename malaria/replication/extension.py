@@ -19,9 +19,9 @@ from sphinx.errors import SphinxError
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from . import files, markup, pages, regression, runner
+from . import files, pages, regression, runner
 from .errors import UserError, unknown
-from .project import RUN_FOLDER, Project
+from .project import RUN_FOLDER, SITE, Project
 
 _logger = logging.getLogger(__name__)
 
@@ -97,8 +97,8 @@ def _for_the_site(page: str, notebook: Any) -> Any:
         for output in cell.outputs:
             if output.get("name") == "stderr":
                 _logger.warning(f"cell {number} wrote to stderr: {output.text}", location=page)
-            if markup.SITE in output.get("metadata", {}):
-                output.data = {"text/html": output.metadata[markup.SITE]}
+            if SITE in output.get("metadata", {}):
+                output.data = {"text/html": output.metadata[SITE]}
         cell.outputs = [o for o in cell.outputs if o.get("data") != {"text/html": ""}]
     download = (
         f'<p class="malaria-source"><a download href="../_sources/{escape(page)}.ipynb">Download '

@@ -12,6 +12,8 @@ from IPython.display import Markdown, display
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from .project import ROUNDOFF
+
 VERDICTS = {
     "reproduced": "equal to the printed digits, or confirmed symbolically",
     "consistent": "inside a sampling band that could have excluded it, or supported by runs that "
@@ -22,10 +24,6 @@ VERDICTS = {
     "hypothesis",
 }
 OPENING = "malaria-opening"
-# An output's metadata holds, under this key, the HTML that replaces it on the site.
-SITE = "malaria_site"
-# An invisible separator on each side of a number keeps it out of the regression.
-ROUNDOFF = "\u2063"
 
 _DETAILS = {"hypotheses": "Hypotheses met", "control": "Control", "survives": "What survives"}
 _markdown = MarkdownIt("commonmark", {"html": False}).use(dollarmath_plugin)
@@ -59,6 +57,8 @@ def pretty(value: Any, digits: int = 4, *, roundoff: bool = False) -> str:
     number = float(value)
     if not math.isfinite(number):
         return "undefined" if math.isnan(number) else "−" * (number < 0) + "∞"
+    # Rounded twice, so that round-off cannot tip a value such as 0.125 either way.
+    number = float(f"{number:.{max(digits, 12)}g}")
     if abs(number) < 1e6 and abs(float(f"{number:.{digits}g}")) >= 10**digits:
         return typeset(f"{number:.0f}")
     return typeset(f"{number:.{digits}g}")

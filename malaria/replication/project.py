@@ -5,11 +5,15 @@ from pathlib import Path
 
 from .errors import UserError, unknown
 
-FORMAT = 1
+FORMAT = 2
 # The runner tells a notebook through this variable where to write its results.
 RUN_FOLDER = "MALARIA_RESULTS"
 # And through this one where its source lies, so that it finds the claims file beside it.
 SOURCE_FOLDER = "MALARIA_SOURCE"
+# An output's metadata holds, under this key, the HTML that replaces it on the site.
+SITE = "malaria_site"
+# An invisible separator on each side of a number keeps it out of the regression.
+ROUNDOFF = "\u2063"
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _SHIPPED = _PACKAGE / "_book"

@@ -1,6 +1,5 @@
 """The record of one run of a chapter: its parameters, claims, figures and tables."""
 
-import base64
 import json
 import os
 import re
@@ -20,14 +19,14 @@ from IPython.display import display, update_display
 from matplotlib.figure import Figure
 
 from ..errors import SolverError
-from . import exhibits, markup, policy, ranges
+from . import exhibits, markup, policy, ranges, views
 from .artists import figure_data
 from .claims import Claim, Place
 from .digest import RTOL
 from .files import csv_bytes, write_atomically
 from .ledger import Ledger
-from .project import FORMAT, RUN_FOLDER
-from .slider import slider_figure
+from .project import FORMAT, RUN_FOLDER, SITE
+from .slider import slider_figure, slider_outputs, slider_shows
 
 _ID = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")
 _started: set[str] = set()
@@ -192,15 +191,12 @@ class Record:
                 caption += " Values that are undefined in this run are left out."
             if self.rerun:
                 alt = caption  # The usual text describes the usual picture.
-            self._keep("figures", id, data, guarded, caption, alt=alt)
-        picture = self._files[f"{id}.svg"] = exhibits.svg(figure)
-        embedded = "data:image/svg+xml;base64," + base64.b64encode(picture).decode()
-        address = self._address(f"{id}.svg")
-        width, height = re.findall(rb'(?:width|height)="([\d.]+)pt"', picture)[:2]
-        size = f'width="{float(width) * 1.5:.0f}" height="{float(height) * 1.5:.0f}"'
-        image = f'<img alt="{escape(alt)}" {size} style="max-width:100%;height:auto" src='
-        on_site = f'<a href="{address}">{image}"{address}"></a>'
-        self._show(id, caption, f'{image}"{embedded}">', on_site)
+            picture = exhibits.svg(figure)
+            view = views.figure_view(figure, roundoff or {}, rtol, atol)
+            words = views.figure_words(figure)
+            self._keep("figures", id, data, guarded, caption, alt=alt, view=view, words=words)
+        self._files[f"{id}.svg"] = picture
+        self._show(id, caption, *exhibits.image_html(picture, alt, self._address(f"{id}.svg")))
 
     def table(
         self,
@@ -223,7 +219,12 @@ class Record:
             series = exhibits.tabled_series(frame, roundoff or {})
             guarded = exhibits.digests(series, rtol, atol, gaps=self.rerun)
             html = exhibits.table_html(frame, digits, markup.title(id) or "Table")
-            self._keep("tables", id, frame, guarded, caption)
+            counts = [digits.get(c, 4) if isinstance(digits, Mapping) else digits for c in frame]
+            self._keep(
+                "tables", id, frame, guarded, caption, view={"digits": list(map(int, counts))},
+                words={"header": " | ".join(frame)},
+                misshown=exhibits.misshown_cells(html, frame, digits),
+            )  # fmt: skip
         self._show(id, caption, html, html)
 
     def slider(
@@ -252,15 +253,11 @@ class Record:
             data = exhibits.flat(pd.concat(frames, names=[label, xlabel]))
             series = exhibits.tabled_series(data, {})
             guarded = exhibits.digests(series, rtol, atol, gaps=self.rerun)
-            self._keep("figures", id, data, guarded, caption, interactive=True)
-        config = {"displayModeBar": False, "responsive": True}
-        html = plot.to_html(
-            config, include_plotlyjs=False, include_mathjax=False, full_html=False,
-            div_id=f"{id}-plot", default_height="440px",
-        )  # fmt: skip
-        bundle = {"application/vnd.plotly.v1+json": json.loads(plot.to_json()) | {"config": config}}
-        display(bundle, raw=True, metadata={markup.SITE: ""})
-        self._show(id, caption, "", f'<div class="malaria-slider">{html}</div>')
+            shows = slider_shows(plot, frames)
+            self._keep("figures", id, data, guarded, caption, interactive=True, **shows)
+        bundle, html = slider_outputs(plot, id)
+        display(bundle, raw=True, metadata={SITE: ""})
+        self._show(id, caption, "", html)
 
     def finish(self, verdict: str = "") -> None:
         """Show the table of claims and write the results.
@@ -284,6 +281,7 @@ class Record:
         verdict = "" if self.rerun else verdict
         self._write(
             {"parameters": self._parameters, "changed": self._changed, "verdict": verdict}
+            | {"rerun": self._unusual}
             | {kind: list(entries.values()) for kind, entries in self._entries.items()}
             | {"claims": claims}
         )
@@ -361,7 +359,7 @@ class Record:
 
 def _display(in_lab: str, on_site: str) -> None:
     if get_ipython():
-        display({"text/html": in_lab}, raw=True, metadata={markup.SITE: on_site})
+        display({"text/html": in_lab}, raw=True, metadata={SITE: on_site})
 
 
 def _plain(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ import nbformat
 import psutil
 import yaml
 
-from . import files, parameters
+from . import files, parameters, wording
 from .errors import UserError
 from .project import RUN_FOLDER, SOURCE_FOLDER
 
@@ -165,7 +165,9 @@ class _Run:
         notebook = read_notebook(self.folder / "out.ipynb")
         record = results / f"{name}.json"
         if record.exists():
-            _check_evidence(self.source, notebook, json.loads(record.read_bytes()))
+            found = json.loads(record.read_bytes()) | {"page": wording.passages(notebook)}
+            _check_evidence(self.source, notebook, found)
+            files.write_atomically(record, json.dumps(found, indent=1, ensure_ascii=False).encode())
         elif any("Record(" in cell.source for cell in notebook.cells if cell.cell_type == "code"):
             raise UserError(
                 f"{self.source.name} wrote no results. It needs Record({name!r}, ...), with its "

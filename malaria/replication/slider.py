@@ -1,13 +1,16 @@
 """A plot with a slider whose frames are computed beforehand, so that it needs no kernel."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from matplotlib.colors import to_hex
 
 from ..plotting import CYCLE
+from .digest import digest
 
 _DASHES = {"--": "dash", ":": "dot", "-.": "dashdot"}
 
@@ -96,6 +99,54 @@ def slider_figure(
         ],
     )
     return figure
+
+
+def slider_outputs(plot: go.Figure, id: str) -> tuple[dict[str, Any], str]:
+    """The plot as JupyterLab takes it, and as HTML for the site."""
+    config = {"displayModeBar": False, "responsive": True}
+    html = plot.to_html(
+        config, include_plotlyjs=False, include_mathjax=False, full_html=False,
+        div_id=f"{id}-plot", default_height="440px",
+    )  # fmt: skip
+    bundle = {"application/vnd.plotly.v1+json": json.loads(plot.to_json()) | {"config": config}}
+    return bundle, f'<div class="malaria-slider">{html}</div>'
+
+
+def slider_shows(plot: go.Figure, frames: Mapping[Any, pd.DataFrame]) -> dict[str, Any]:
+    """The plot's axes and words, and where it draws other values than `frames`, read back."""
+    (slider,), x, y = plot.layout.sliders, plot.layout.xaxis, plot.layout.yaxis
+    first = {"x": [line.x for line in plot.data], "y": [line.y for line in plot.data]}
+    drawn = [("the start", first), *((f"step {s.label}", s.args[0]) for s in slider.steps)]
+    recorded = [list(frames.values())[slider.active], *frames.values()]
+    misshown = [
+        f"at {step} the slider shows other values than it recorded"
+        for (step, lines), frame in zip(drawn, recorded, strict=False)
+        if not _draws(lines, frame)
+    ] + ["the slider has other steps than it recorded"] * (len(drawn) != len(recorded))
+    view: dict[str, Any] = {
+        "start": slider.active,
+        "lines": [line.visible is not False for line in plot.data],
+    }
+    for name, axis in (("x", x), ("y", y)):
+        view[f"{name} axis"] = f"{axis.type or 'linear'}, {axis.autorange or 'rising'}"
+        limits = np.nan_to_num(np.array(axis.range or axis.autorangeoptions.include, float))
+        view[f"{name} limits"] = digest(limits, 1e-3, 1e-3 * float(np.ptp(limits)))
+    words = {
+        "axes": f"{x.title.text} | {y.title.text}",
+        "legend": " | ".join(str(line.name) for line in plot.data),
+        "steps": slider.currentvalue.prefix + " | ".join(step.label for step in slider.steps),
+    }
+    return {"view": view, "words": words, "misshown": misshown}
+
+
+def _draws(lines: Any, frame: pd.DataFrame) -> bool:
+    values = frame.to_numpy(float).T
+    wanted = {"x": np.broadcast_to(frame.index.to_numpy(float), values.shape), "y": values}
+    return all(
+        np.shape(lines[key]) == values.shape
+        and np.allclose(lines[key], wanted[key], rtol=1e-4, atol=0, equal_nan=True)
+        for key in wanted
+    )
 
 
 def _short(values: Any) -> list[float]:

@@ -65,9 +65,9 @@ def test_the_results_hold_the_claim_and_the_drawn_numbers():
     np.testing.assert_allclose(data["y"], np.exp(-0.5 * data["x"]))
 
 
-def test_font_colour_and_wording_move_nothing(accepted, capsys):
+def test_font_and_colour_move_nothing(accepted, capsys):
     with matplotlib.rc_context({"font.family": "serif", "font.size": 20}):
-        chapter(color="red", linewidth=5, caption="Other words.")
+        chapter(color="red", linewidth=5)
     assert check(capsys)[0] == 0
 
 
