@@ -19,6 +19,7 @@ parts:
     chapters:
       - file: book/tutorial
       - file: book/rerun
+      - file: book/add-a-paper
   - caption: Reference
     chapters:
       - file: book/methods

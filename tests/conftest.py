@@ -45,7 +45,10 @@ class TinyBook:
 
     def write_documented_chapter(self):
         """The chapter `decay`, taken from the page that tells readers how to add a paper."""
-        page = (ROOT / "book" / "rerun.md").read_text("utf-8")
+        page = (ROOT / "book" / "add-a-paper.md").read_text("utf-8")
+        claims = self.root / "notebooks" / "claims" / "decay.yml"
+        claims.parent.mkdir(exist_ok=True)
+        claims.write_text(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1], "utf-8")
         code = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
         self.write("decay", *re.split(r"^# %%.*\n", code, flags=re.MULTILINE)[1:])
 
@@ -92,6 +95,10 @@ def jupyterlab(tmp_path):
         command = command or Path(sys.executable).with_name("malaria")
         private = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR")
         environment = os.environ | {name: str(tmp_path / name) for name in private}
+        # Every cell is drawn, so that a test can find one that is off the screen.
+        settings = tmp_path / private[1] / "lab/user-settings/@jupyterlab/notebook-extension"
+        settings.mkdir(parents=True)
+        (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
         options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
         options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
         options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]

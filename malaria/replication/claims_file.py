@@ -100,7 +100,8 @@ def read(path: Path) -> dict[str, Entry]:
         ids = re.findall(r"^([\w.-]+):", "\n".join(lines[:line]), re.MULTILINE)
         claim = f", claim {ids[-1]!r}" if ids else ""
         problem = getattr(error, "problem", None) or "this is not YAML"
-        raise ValueError(f"{path}, line {line}{claim}: {problem}. {_QUOTE}") from None
+        cure = f"Indent a claim's fields alike, with spaces. {_QUOTE}"
+        raise ValueError(f"{path}, line {line}{claim}: {problem}. {cure}") from None
     if not isinstance(root, yaml.MappingNode):
         raise ValueError(
             f"{path} holds no claims. Start each with its id and a colon, and indent its "

@@ -128,7 +128,8 @@ def out(finished, tmp_path):
 
 def test_plain_jupyter_book_gives_a_whole_book(finished):
     html = finished / "html"
-    assert "1 reproduced" in (html / "notebooks" / "decay.html").read_text("utf-8")
+    page = (html / "notebooks" / "decay.html").read_text("utf-8")
+    assert "1 reproduced" in page and "1 consistent" in page
     assert "The decay paper</a><div" in (html / "book" / "index.html").read_text("utf-8")
     assert (html / "results" / "decay" / "figure-1.svg").exists()
 
@@ -187,6 +188,8 @@ def test_lab_keeps_a_readers_edits(book, tmp_path):
     copy_notebooks(Project(book.root), tmp_path)
     (tmp_path / "notebooks" / "edited.ipynb").write_text("my work")
     book.write("new", "")
+    book.write_documented_chapter()
     copy_notebooks(Project(book.root), tmp_path)
     assert (tmp_path / "notebooks" / "edited.ipynb").read_text() == "my work"
     assert (tmp_path / "notebooks" / "new.ipynb").exists()
+    assert (tmp_path / "notebooks" / "claims" / "decay.yml").exists()
