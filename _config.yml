@@ -5,7 +5,7 @@ copyright: "2026"
 # Sphinx would otherwise walk through these before it applies include_patterns.
 exclude_patterns: [".*", "**/.*", _build, "**/_build", dist, malaria, tests]
 
-# malaria.replication.extension runs the notebooks, with papermill.
+# malaria.replication.build.extension runs the notebooks, with papermill.
 execute:
   execute_notebooks: "off"
 
@@ -26,7 +26,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - malaria.replication.extension
+    - malaria.replication.build.extension
   recursive_update: true
   config:
     language: en

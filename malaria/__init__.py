@@ -1,6 +1,8 @@
 """Stochastic compartment models: declare one, then solve, simulate and analyse it."""
 
-from malaria import models
+import sys
+
+from malaria import models, moved
 from malaria.analysis.branching import offspring_generating_functions, outbreak_probability
 from malaria.analysis.calculus import ito
 from malaria.analysis.chain import distribution, extinction_time, generator, quasi_stationary
@@ -13,6 +15,8 @@ from malaria.solvers.ode import solve_ode
 from malaria.solvers.random_ode import ode_moments, sample_ode
 from malaria.solvers.sde import simulate_sde
 from malaria.solvers.ssa import simulate_ssa
+
+sys.meta_path.append(moved.Finder())
 
 __all__ = [
     "Model",

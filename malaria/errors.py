@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
@@ -48,3 +48,18 @@ def whole_number(value: Any, what: str, least: int = 1) -> int:
     if number < least or not number.is_integer():
         raise ValueError(f"{what} must be a whole number of at least {least}, not {value!r}.")
     return int(value) if isinstance(value, Integral) else int(number)
+
+
+def excerpt(formula: object) -> str:
+    text = str(formula)
+    return text if len(text) <= 100 else text[:97] + "..."
+
+
+def mapping(value: Any, what: str, example: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"{what} must be a mapping such as {example}, not {excerpt(value)}.")
+    return dict(value)
+
+
+def describe_state(state: Mapping[str, float]) -> str:
+    return ", ".join(f"{name}={value:.10g}" for name, value in state.items())

@@ -3,9 +3,11 @@
 import numpy as np
 import sympy
 
-from malaria.analysis import common
 from malaria.analysis.thresholds import infected_changes, per_capita_rates
 from malaria.model import Model
+from malaria.model.formulas import symbols
+from malaria.model.graphs import classes
+from malaria.model.refusals import require_infected
 
 
 def offspring_generating_functions(model: Model) -> dict[str, sympy.Expr]:
@@ -16,7 +18,7 @@ def offspring_generating_functions(model: Model) -> dict[str, sympy.Expr]:
     """
     offspring = _offspring(model, "offspring_generating_functions")[1]
     rates = per_capita_rates(model, symbolic=True)
-    variables = common.symbols(model.infected)
+    variables = symbols(model.infected)
     functions = {}
     for kind, name in enumerate(model.infected):
         outcomes = [sympy.Mul(*map(pow, variables, each)) for each in offspring[kind].tolist()]
@@ -44,7 +46,7 @@ def outbreak_probability(model: Model) -> float:
 
 def _offspring(model: Model, who: str) -> tuple[np.ndarray, np.ndarray]:
     """For each kind of individual and each event: its probability, and the individuals left."""
-    common.require_infected(model, who)
+    require_infected(model, who)
     changes, rates = infected_changes(model).T, per_capita_rates(model).T
     offspring = np.eye(len(rates))[:, None, :] + changes
     possible = ((offspring >= 0) & (offspring % 1 == 0)).all(axis=2)
@@ -72,7 +74,7 @@ def _survival(chances: np.ndarray, offspring: np.ndarray) -> np.ndarray:
     open_chances = np.where(offspring[..., ~mortal].any(axis=2), 0, chances)
     means = np.einsum("ke,kej->kj", open_chances, offspring)
     survival = np.where(mortal, 0.0, 1.0)
-    for block in common.classes(means):
+    for block in classes(means):
         if not mortal[block[0]]:
             continue
         chance, left = chances[block], offspring[block]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import sympy
 from sympy.core.function import AppliedUndef
 
-from malaria import checks
 from malaria.analysis.totals import exact
-from malaria.expressions import TIME
 from malaria.model import Model
+from malaria.model.formulas import TIME
+from malaria.model.refusals import require_model
 
 
 class Differential(NamedTuple):
@@ -36,7 +36,7 @@ def ito(model: Model, expression: str | sympy.Expr) -> Differential:
         expression: Text in the model's names, or a SymPy expression. In the latter, symbols that
             the model does not declare are constants, such as the weights of a Lyapunov function.
     """
-    checks.require_model(model, "ito")
+    require_model(model, "ito")
     function = _in_model_symbols(model, expression)
     if function.atoms(AppliedUndef):
         raise ValueError(

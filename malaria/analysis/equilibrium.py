@@ -7,15 +7,11 @@ import numpy as np
 import sympy
 
 from malaria.analysis import totals
-from malaria.analysis.common import (
-    describe_state,
-    evaluate,
-    require_autonomous,
-    require_infected,
-    symbols,
-)
 from malaria.analysis.roots import Flow, find_roots
+from malaria.errors import describe_state
 from malaria.model import Model
+from malaria.model.formulas import evaluate, symbols
+from malaria.model.refusals import require_autonomous, require_infected
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,11 @@ from functools import lru_cache
 import numpy as np
 import sympy
 
-from malaria import checks, expressions
-from malaria.analysis.common import derivative, describe_state, symbols
 from malaria.analysis.totals import Reduction
-from malaria.model import Model
+from malaria.errors import describe_state
+from malaria.model import Model, formulas
+from malaria.model.formulas import derivative, symbols
+from malaria.model.ranges import limit_values
 
 STARTS = 1500
 ITERATIONS = 80
@@ -25,7 +26,7 @@ class Flow:
         self.model, self.reduction = model, reduction
         slopes = _slopes(tuple(rates), tuple(model.states), tuple(map(any, reduction.basis)))
         self.is_linear = not any(slope.has(*symbols(model.states)) for slope in slopes)
-        self._formulas = expressions.numeric(
+        self._formulas = formulas.numeric(
             (*rates, *map(_magnitude, rates), *slopes), (*model.states, *model.parameters)
         )
         changes = np.array(model.stoichiometry, dtype=float).reshape(model.stoichiometry.shape)
@@ -60,7 +61,7 @@ class Flow:
         values = {**dict(zip(self.model.states, states.T, strict=True)), **self.model.parameters}
         ends = np.empty((2, *states.shape))
         for i, name in enumerate(self.model.states):
-            ends[0, :, i], ends[1, :, i] = checks.limit_values(self.model, name, values)
+            ends[0, :, i], ends[1, :, i] = limit_values(self.model, name, values)
         return ends
 
     def eigenvalues(self, point: np.ndarray) -> tuple[np.ndarray, str]:

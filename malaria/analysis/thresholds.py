@@ -8,10 +8,12 @@ from typing import Any, Literal, overload
 import numpy as np
 import sympy
 
-from malaria.analysis import common
 from malaria.analysis.equilibrium import disease_free_state
-from malaria.errors import unknown_name
+from malaria.errors import describe_state, unknown_name
 from malaria.model import Model
+from malaria.model.formulas import derivative, evaluate, symbols
+from malaria.model.graphs import classes, reachable
+from malaria.model.refusals import require_infected
 
 MAX_SYMBOLIC_STATES = 12
 
@@ -50,7 +52,7 @@ def next_generation_matrix(
         new_infections: The names of the transitions to count as new infections, in place of the
             rule above.
     """
-    common.require_infected(model, "next_generation_matrix")
+    require_infected(model, "next_generation_matrix")
     changes = infected_changes(model)
     is_new = np.array(_new_infections(model, new_infections), dtype=bool)
     gains = np.where(is_new & (changes > 0), changes, 0)
@@ -84,12 +86,12 @@ def reproduction_number(
     Human to mosquito and mosquito to human are a generation each. Papers that count the whole cycle
     print the square of this number.
     """
-    common.require_infected(model, "reproduction_number")
+    require_infected(model, "reproduction_number")
     matrix = next_generation_matrix(model, symbolic, new_infections=new_infections).matrix
     if not symbolic:
         return float(abs(np.linalg.eigvals(matrix)).max())
     links = np.array(matrix) != 0
-    radii = {_perron_root(matrix[block, block]) for block in common.classes(links)} - {0}
+    radii = {_perron_root(matrix[block, block]) for block in classes(links)} - {0}
     return sympy.Max(*radii, evaluate=False) if len(radii) > 1 else sum(radii, sympy.S.Zero)
 
 
@@ -107,10 +109,10 @@ def per_capita_rates(model: Model, symbolic: bool = False) -> Any:
     """
     state = disease_free_state(model)
     formulas = _linearised(model)
-    slopes = common.evaluate(formulas, {**state, **model.parameters})
+    slopes = evaluate(formulas, {**state, **model.parameters})
     for row, column in np.argwhere(~(np.isfinite(slopes) & (slopes >= 0))):
         raise ValueError(
-            f"Near the disease-free state ({common.describe_state(state)}), the rate of "
+            f"Near the disease-free state ({describe_state(state)}), the rate of "
             f"{model.transitions[row]} for each {model.infected[column]} is {slopes[row, column]}. "
             "It must be finite and not negative."
         )
@@ -139,7 +141,7 @@ def _linearised(model: Model) -> sympy.Matrix:
 @lru_cache(maxsize=4096)
 def _slope_at_zero(rate: sympy.Expr, name: str, infected: tuple[str, ...]) -> sympy.Expr:
     """The derivative from above, since a kink such as that of max(I, 0) may lie at zero."""
-    symbol, zeros = sympy.Symbol(name), dict.fromkeys(common.symbols(infected), sympy.S.Zero)
+    symbol, zeros = sympy.Symbol(name), dict.fromkeys(symbols(infected), sympy.S.Zero)
 
     def from_above(argument: sympy.Expr, at_zero: Any = sympy.S.Half) -> sympy.Expr:
         if argument.xreplace(zeros) != 0:
@@ -148,7 +150,7 @@ def _slope_at_zero(rate: sympy.Expr, name: str, infected: tuple[str, ...]) -> sy
             return sympy.nan  # no linear rate stands for min(E, I)
         return sympy.Heaviside(argument.diff(symbol), at_zero)
 
-    return common.derivative(rate, symbol).replace(sympy.Heaviside, from_above).xreplace(zeros)
+    return derivative(rate, symbol).replace(sympy.Heaviside, from_above).xreplace(zeros)
 
 
 def _new_infections(model: Model, names: Sequence[str] | None) -> list[bool]:
@@ -164,7 +166,7 @@ def _new_infections(model: Model, names: Sequence[str] | None) -> list[bool]:
         return [name in names for name in known]
     raises = changes.sum(axis=0) > 0
     consumes = np.array([min(each.change.values()) < 0 for each in model.transitions], dtype=bool)
-    progression = common.reachable((changes < 0) @ (changes > 0).T)
+    progression = reachable((changes < 0) @ (changes > 0).T)
     filled = (changes[:, raises & consumes] > 0).any(axis=1) @ progression
     drives = np.array(_linearised(model)).reshape(changes.T.shape).T != 0
     own = (drives == (changes != 0)).all(axis=0) & (drives.sum(axis=0) == 1)
@@ -172,7 +174,7 @@ def _new_infections(model: Model, names: Sequence[str] | None) -> list[bool]:
 
 
 def _require_way_out(model: Model, V: np.ndarray) -> None:
-    for block in common.classes(V):
+    for block in classes(V):
         part = V[np.ix_(block, block)]
         if np.linalg.eigvals(part).real.min() <= 1e-14 * abs(part).max():
             raise ValueError(

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import sympy
 
-from malaria.analysis.common import evaluate, symbols
+from malaria.model.formulas import evaluate, symbols
 
 
 @dataclass(frozen=True)

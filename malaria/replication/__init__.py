@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .markup import opening, pretty, say
-    from .record import Record
+    from malaria.replication.markup import opening, pretty, say
+    from malaria.replication.record import Record
 
 __all__ = ["Record", "opening", "pretty", "say"]
 

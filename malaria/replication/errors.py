@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..errors import unknown_name
+from malaria.errors import unknown_name
 
 
 class UserError(Exception):

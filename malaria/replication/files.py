@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from .errors import UserError
+from malaria.replication.errors import UserError
 
 MANIFEST = ".made-by-malaria"
 _NUMBER = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?%?")

@@ -12,7 +12,7 @@ from IPython.display import Markdown, display
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from .project import ROUNDOFF
+from malaria.replication.project import ROUNDOFF
 
 VERDICTS = {
     "reproduced": "equal to the printed digits, or confirmed symbolically",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .errors import UserError, unknown
+from malaria.replication.errors import UserError, unknown
 
 FORMAT = 2
 # The runner tells a notebook through this variable where to write its results.

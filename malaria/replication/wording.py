@@ -7,8 +7,8 @@ from difflib import SequenceMatcher
 from html import unescape
 from typing import Any
 
-from .digest import RTOL
-from .project import ROUNDOFF, SITE
+from malaria.replication.digest import RTOL
+from malaria.replication.project import ROUNDOFF, SITE
 
 _NAMED = r"(?:Figure|Table|Theorem|Lemma|Remark|Example|Section|Equation|Exercise)s? \(?[\d.]*\d"
 _NUMBER = re.compile(

@@ -13,11 +13,11 @@ import sympy
 import xarray as xr
 from sympy.core.function import AppliedUndef
 
-from malaria import checks
-from malaria.distributions import is_distribution, quantile
 from malaria.errors import RangeWarning
-from malaria.expressions import numeric
 from malaria.model import Model
+from malaria.model.distributions import is_distribution, quantile
+from malaria.model.formulas import numeric
+from malaria.model.ranges import limit_values
 from malaria.solvers import faults
 
 PATHS, PROBES = 8, 1000
@@ -27,7 +27,7 @@ def warn_of_backflow(model: Model, result: xr.Dataset) -> None:
     values = _probe(model, result)
     inside, signed = np.True_, set()
     for name in model.states:
-        low, high = checks.limit_values(model, name, values)
+        low, high = limit_values(model, name, values)
         inside = inside & (low <= values[name]) & (values[name] <= high)
         if np.max(low) < 0:
             signed.add(name)

@@ -16,8 +16,7 @@ import numpy as np
 import xarray as xr
 
 from malaria.errors import whole_number
-from malaria.model import Model
-from malaria.solvers import results
+from malaria.model import Model, results
 from malaria.solvers.kernels import LANES, PATHS_DONE, STOP
 from malaria.solvers.summary import Moments
 

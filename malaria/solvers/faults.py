@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from malaria import checks
 from malaria.model import Model
+from malaria.model.ranges import limit_values
 from malaria.solvers import kernels
 
 NEGATIVE_ROOT = "a square root in the noise"
@@ -82,7 +82,7 @@ def _event_fault(model: Model, scene: Mapping[str, np.ndarray], where: str) -> s
     if status == kernels.OUT_OF_RANGE:
         after = dict(zip(model.states, scene["NEXT"], strict=True))
         for name, x in after.items():
-            low, high = checks.limit_values(model, name, {**after, **model.parameters})
+            low, high = limit_values(model, name, {**after, **model.parameters})
             if not low <= x <= high:
                 break
         changes = np.array(model.stoichiometry, dtype=float).T

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from malaria.errors import SolverError
-from malaria.expressions import numeric
 from malaria.model import Model
+from malaria.model.formulas import numeric
 from malaria.solvers import faults
 
 MAX_STEPS = 10**6

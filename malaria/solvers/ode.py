@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from malaria import checks
 from malaria.errors import SolverError, positive_number, unknown_name
-from malaria.expressions import TIME
-from malaria.model import Model
-from malaria.solvers import lsoda, results, sde
+from malaria.model import Model, results
+from malaria.model.formulas import TIME
+from malaria.model.refusals import require_model
+from malaria.solvers import lsoda, sde
 from malaria.solvers.backflow import warn_of_backflow
 from malaria.solvers.ensemble import Ensemble
+from malaria.solvers.exits import first_exit, warn_of_exits
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
 from malaria.solvers.stepping import DelayOptions, History, Stepping, plan_steps
@@ -57,7 +58,7 @@ def solve_ode(
     Returns:
         One variable a state, with dimension ``time``.
     """
-    checks.require_model(model, "solve_ode")
+    require_model(model, "solve_ode")
     grid = results.output_times(times)
     results.check_size(model, grid, paths=1)
     delays = DelayOptions(history, delay_nodes, delay_tail, DELAY_NODES)
@@ -79,8 +80,8 @@ def solve_ode(
         settings |= {"method": "lsoda", "rtol": rtol, "atol": atol}
 
     result = results.labelled(model, grid, values[0], settings)
-    exits = results.first_exit(model, grid, values, {})
-    results.warn_of_exits(xr.Dataset({n: ("path", x) for n, x in exits.items()}), UNALTERED)
+    exits = first_exit(model, grid, values, {})
+    warn_of_exits(xr.Dataset({n: ("path", x) for n, x in exits.items()}), UNALTERED)
     warn_of_backflow(model, result)
     return result
 

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 import sympy
 
-from malaria import checks
 from malaria.errors import SolverError
-from malaria.expressions import numeric
 from malaria.model import Model
+from malaria.model.formulas import numeric
+from malaria.model.ranges import limits
 from malaria.solvers import faults, kernels
 from malaria.solvers.kernels.compiler import Kernel, load_kernel
 from malaria.solvers.kernels.source import Equations, Source
@@ -19,7 +19,7 @@ from malaria.solvers.kernels.source import Equations, Source
 def equations_of(model: Model) -> Equations:
     return Equations(
         states=tuple(map(sympy.Symbol, model.states)),
-        limits=tuple(checks.limits(model, state) for state in model.states),
+        limits=tuple(limits(model, state) for state in model.states),
         rates=model.rates,
         stoichiometry=model.stoichiometry,
         delays=tuple(map(sympy.Symbol, model.delays)),

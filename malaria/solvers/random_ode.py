@@ -12,15 +12,18 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from malaria import checks
-from malaria.distributions import check_distribution, describe, gauss_rule, quantile
-from malaria.errors import unknown_name, whole_number
-from malaria.model import Model
-from malaria.solvers import lsoda, ode, results
+from malaria.errors import mapping, unknown_name, whole_number
+from malaria.model import Model, results
+from malaria.model.distributions import check_distribution, describe, gauss_rule, quantile
+from malaria.model.ranges import within_ranges
+from malaria.model.refusals import refuse_delays
+from malaria.solvers import lsoda, ode
 from malaria.solvers.backflow import warn_of_backflow
 from malaria.solvers.ensemble import Ensemble
+from malaria.solvers.exits import first_exit, warn_of_exits
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
+from malaria.solvers.seeds import chosen_seed
 
 MAX_NODES = 100
 MAX_SOLUTIONS = 10**8
@@ -55,11 +58,11 @@ def sample_ode(
         One variable a state, with dimensions ``(path, time)``. Each drawn parameter is a
         coordinate along ``path``.
     """
-    laws, seed = _checked(model, distributions, "sample_ode"), results.chosen_seed(seed)
+    laws, seed = _checked(model, distributions, "sample_ode"), chosen_seed(seed)
     ensemble = Ensemble(model, results.output_times(times), paths, summary, workers, executor)
     draw = partial(_draw_at_random, laws, seed)
     result = _solve_all(ensemble, laws, draw, rtol, atol, {"method": "dopri5", "seed": seed})
-    results.warn_of_exits(result, ode.UNALTERED)
+    warn_of_exits(result, ode.UNALTERED)
     warn_of_backflow(model, result)
     return result
 
@@ -95,15 +98,15 @@ def ode_moments(
     ensemble = Ensemble(model, results.output_times(times), count, True, workers, executor)
     settings = {"method": "quadrature", "nodes": nodes}
     result = _solve_all(ensemble, laws, partial(_draw_nodes, rules), rtol, atol, settings)
-    results.warn_of_exits(result, ode.UNALTERED)
+    warn_of_exits(result, ode.UNALTERED)
     warn_of_backflow(model, result)
     return result.drop_vars(["share_extinct", "share_left_range"], errors="ignore")
 
 
 def _checked(model: Model, distributions: Mapping[str, Any], who: str) -> dict[str, Any]:
-    checks.refuse_delays(model, who)
+    refuse_delays(model, who)
     example = "{'beta': scipy.stats.norm(0.3, 0.02)}"
-    laws = checks.mapping(distributions, "distributions", example)
+    laws = mapping(distributions, "distributions", example)
     if not laws:
         raise ValueError(f"{who} needs a distribution, such as {example}; or use solve_ode.")
     for name, law in laws.items():
@@ -165,7 +168,7 @@ def _solve_chunk(
 ) -> dict[str, np.ndarray]:
     model, drawn = program.model, draw(first, len(out))
     values: dict[str, Any] = {**model.parameters, **model.states, **drawn}
-    checks.within_ranges(model, values, " Draw it from a narrower or a truncated distribution.")
+    within_ranges(model, values, " Draw it from a narrower or a truncated distribution.")
     initial = np.array([np.broadcast_to(values[s], len(out)) for s in model.states], dtype=float)
     if len(times) == 1:
         out[:, :, 0] = initial.T
@@ -173,4 +176,4 @@ def _solve_chunk(
         grid = np.append(times, np.inf), len(times)
         replace(program, extra=drawn).run(first, out, control, *grid, initial, *limits)
     labels = {name: x for name, x in drawn.items() if name not in model.states}
-    return labels | results.first_exit(model, times, out, labels)
+    return labels | first_exit(model, times, out, labels)

@@ -10,14 +10,16 @@ import sympy
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from malaria import checks
 from malaria.errors import unknown_name
-from malaria.model import Model
-from malaria.solvers import faults, kernels, results
+from malaria.model import Model, results
+from malaria.model.refusals import refuse_delays, require_model
+from malaria.solvers import faults, kernels
 from malaria.solvers.backflow import warn_of_backflow
 from malaria.solvers.ensemble import Ensemble, Task
+from malaria.solvers.exits import exit_labels, warn_of_exits
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
+from malaria.solvers.seeds import chosen_seed, key_of
 from malaria.solvers.stepping import DelayOptions, History, Stepping, plan_steps
 
 POLICIES = {"clip": kernels.CLIP, "allow": kernels.ALLOW, "raise": kernels.RAISE}
@@ -64,7 +66,7 @@ def simulate_sde(
         ``left_at`` and ``left_by`` say of each path whether, when and in which state it first left
         the range.
     """
-    checks.require_model(model, "simulate_sde")
+    require_model(model, "simulate_sde")
     if not model.noise:
         raise ValueError(
             "simulate_sde needs noise, and the model has none. Add it by with_demographic_noise(), "
@@ -75,9 +77,9 @@ def simulate_sde(
     if negative not in (None, *POLICIES):
         raise ValueError(unknown_name(negative, POLICIES, "value of negative="))
     if method == "milstein":
-        checks.refuse_delays(model, "The milstein method", "Use method='euler'.")
+        refuse_delays(model, "The milstein method", "Use method='euler'.")
         _require_commutative(model.diffusion, tuple(model.states))
-    grid, seed = results.output_times(times), results.chosen_seed(seed)
+    grid, seed = results.output_times(times), chosen_seed(seed)
     ensemble = Ensemble(model, grid, paths, summary, workers, executor)
     delays = DelayOptions(history, delay_nodes, delay_tail, DELAY_NODES)
     policy = negative or "clip"
@@ -89,7 +91,7 @@ def simulate_sde(
     result = ensemble.dataset(task, settings)
     if negative is None:
         cure = "Pass negative='clip' to accept that, or 'allow' or 'raise'."
-        results.warn_of_exits(result, f"Such values were clipped to the range. {cure}")
+        warn_of_exits(result, f"Such values were clipped to the range. {cure}")
     if negative != "allow":
         warn_of_backflow(model, result)
     return result
@@ -103,7 +105,7 @@ def stepping_task(
     source = modules.for_sde(equations_of(model), model.diffusion, correlated, milstein)
     stepping = plan_steps(model, source, ensemble.times, dt, ensemble.paths, delays)
     program = Program(model, source, _correlation_values(model) if correlated else {}).compiled()
-    return partial(_simulate, program, stepping, results.key_of(seed), POLICIES[policy])
+    return partial(_simulate, program, stepping, key_of(seed), POLICIES[policy])
 
 
 def _simulate(
@@ -118,7 +120,7 @@ def _simulate(
     exits = np.tile([np.nan, 0.0], (len(out), 1))
     program.run(first, out, control, *stepping.arguments(len(out)), key, policy, exits)
     names = ["", *program.model.states, faults.NEGATIVE_ROOT]
-    return results.exit_labels(names, exits[:, 0], exits[:, 1].astype(int))
+    return exit_labels(names, exits[:, 0], exits[:, 1].astype(int))
 
 
 def _correlation_values(model: Model) -> dict[str, float]:

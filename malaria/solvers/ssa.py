@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from malaria import checks
 from malaria.errors import positive_number
-from malaria.model import Model
-from malaria.solvers import results
+from malaria.model import Model, results
+from malaria.model.refusals import require_counts
 from malaria.solvers.ensemble import Ensemble
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
+from malaria.solvers.seeds import chosen_seed, key_of
 
 
 def simulate_ssa(
@@ -45,12 +45,12 @@ def simulate_ssa(
     Returns:
         One variable a state, with dimensions ``(path, time)``.
     """
-    checks.require_counts(model, "simulate_ssa")
-    grid, seed = results.output_times(times), results.chosen_seed(seed)
+    require_counts(model, "simulate_ssa")
+    grid, seed = results.output_times(times), chosen_seed(seed)
     ensemble = Ensemble(model, grid, paths, summary, workers, executor)
     limit = positive_number(max_events, "max_events")
     program = Program(model, modules.for_ssa(equations_of(model))).compiled()
-    task = partial(_simulate, program, grid, results.key_of(seed), limit)
+    task = partial(_simulate, program, grid, key_of(seed), limit)
     return ensemble.dataset(task, {"method": "ssa", "seed": seed})
 
 

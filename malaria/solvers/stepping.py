@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from malaria import distributions
 from malaria.errors import finite_number, positive_number, unknown_name, whole_number
-from malaria.expressions import numeric
-from malaria.model import Model
+from malaria.model import Model, distributions
+from malaria.model.formulas import numeric
 from malaria.solvers.kernels import LANES
 from malaria.solvers.kernels.source import Average, Source
 

@@ -11,8 +11,9 @@ import yaml
 from nbclient import NotebookClient
 from playwright.sync_api import expect
 
-from malaria.replication import parameters, runner, wording
-from malaria.replication.baselines import baseline, compare
+from malaria.replication import wording
+from malaria.replication.build import parameters, runner
+from malaria.replication.build.baselines import baseline, compare
 from malaria.replication.project import Project
 
 HERE = Path(__file__).parent

@@ -14,8 +14,9 @@ import pytest
 import yaml
 from bs4 import BeautifulSoup
 
-from malaria.replication import parameters, ranges
-from malaria.replication.cli import main
+from malaria.replication import ranges
+from malaria.replication.build import parameters
+from malaria.replication.build.cli import main
 from malaria.replication.project import Project
 
 HERE = Path(__file__).parent

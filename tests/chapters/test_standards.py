@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from malaria.replication import claims_file
+from malaria.replication.record import claims_file
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 ORDER = [

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import sympy
 
-from malaria.expressions import TIME
+from malaria.model.formulas import TIME
 from malaria.solvers.kernels.source import Equations, Source, Writer, cell
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 
 import sympy
 
-from malaria.expressions import TIME
+from malaria.model.formulas import TIME
 
 CALLS = {
     sympy.exp: "math.exp",

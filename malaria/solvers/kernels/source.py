@@ -7,7 +7,7 @@ from textwrap import indent
 import sympy
 from sympy.core.function import AppliedUndef
 
-from malaria.expressions import TIME
+from malaria.model.formulas import TIME
 from malaria.solvers.kernels import LANES
 from malaria.solvers.kernels.printing import Printer, index_in
 

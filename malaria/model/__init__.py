@@ -1,0 +1,158 @@
+"""The one declaration from which every equation, solver and diagram is made."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy
+
+from malaria.errors import finite_number, unknown_name
+from malaria.model import equations
+from malaria.model.declaration import Declaration, Transition
+from malaria.model.formulas import Formula
+from malaria.model.ranges import within_ranges
+from malaria.model.refusals import refuse_delays
+from malaria.model.validation import normalised_fields
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+__all__ = ["Model", "Transition"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Model(Declaration):
+    """A compartment model. It never changes: each ``with_`` method returns a new one.
+
+    Args:
+        states: Each state's initial value.
+        parameters: Each parameter's value.
+        transitions: The events that move the states.
+        infected: The states that carry infection. Thresholds and extinction need them.
+        noise: For each Wiener process, its Itô coefficient in each state: ``[{"S": "0.1*S"}]``.
+        delays: Each delay's length, or its scipy.stats distribution. Rates say ``I(t - T)``.
+        correlation: The correlation matrix of the Wiener processes. They are independent without.
+        definitions: Abbreviations, such as ``{"N": "S + I"}``. Each may use those before it.
+        ranges: Limits ``(low, high)`` on states and parameters. A limit is a number, ``None`` for
+            no limit, or a formula. A state that is not named here has ``(0, None)``.
+    """
+
+    def __post_init__(self) -> None:
+        for name, value in normalised_fields(self).items():
+            object.__setattr__(self, name, value)
+        # Parsed now, so that a mistake in a formula shows where it is declared.
+        _ = self._vocabulary, self.rates, self.diffusion
+        within_ranges(self, {**self.states, **self.parameters})
+
+    def with_values(self, /, **values: Any) -> Model:
+        """The same model with other parameters, delays or initial values."""
+        groups = {group: dict(getattr(self, group)) for group in ("states", "parameters", "delays")}
+        owners = {name: group for group in groups.values() for name in group}
+        for name, value in values.items():
+            if name in self.definitions:
+                raise ValueError(f"{name} stands for {self.definitions[name]}; set those names.")
+            if name not in owners:
+                raise ValueError(unknown_name(name, owners))
+            owners[name][name] = value
+        return replace(self, **groups)  # type: ignore[arg-type]
+
+    def with_parameter_noise(self, /, **intensities: Formula) -> Model:
+        """Add white noise to parameters: ``beta dt`` becomes ``beta dt + sigma dW``.
+
+        A number becomes the new parameter ``sigma_beta``; a formula is used as it is.
+        """
+        model = self
+        for name, intensity in intensities.items():
+            if name not in self.parameters:
+                raise ValueError(unknown_name(name, self.parameters, "parameter"))
+            symbol = sympy.Symbol(name)
+            slopes = equations.written_drift(self, spelling_out=symbol).diff(symbol)
+            if slopes.diff(symbol).applyfunc(sympy.cancel).values():
+                raise ValueError(
+                    f"White noise on {name} has no meaning, as the rates are not linear in it. "
+                    "Make it a state with its own noise, or draw it once a path with sample_ode."
+                )
+            if not slopes.values():
+                raise ValueError(f"No rate depends on {name}, so noise on it would do nothing.")
+            model = model._with_wiener_process(name, intensity, slopes)
+        return model
+
+    def with_state_noise(self, /, **intensities: Formula) -> Model:
+        """Add noise proportional to states: ``sigma S dW``, with one Wiener process each.
+
+        A number becomes the new parameter ``sigma_S``; a formula is used as it is.
+        """
+        model = self
+        for name, intensity in intensities.items():
+            if name not in self.states:
+                raise ValueError(unknown_name(name, self.states, "state"))
+            column = [sympy.Symbol(state) if state == name else 0 for state in self.states]
+            model = model._with_wiener_process(name, intensity, column)
+        return model
+
+    def with_demographic_noise(self) -> Model:
+        """Add the noise of counting: ``change * sqrt(rate) dW`` for each transition."""
+        refuse_delays(self, "with_demographic_noise")
+        noise = [
+            {
+                state: n * sympy.sqrt(equations.written(self, e.rate))
+                for state, n in e.change.items()
+            }
+            for e in self.transitions
+        ]
+        return self._with_noise(noise, self.parameters)
+
+    def with_correlation(self, correlation: Any) -> Model:
+        """Correlate the Wiener processes, by a matrix or by one number for every pair."""
+        if np.ndim(correlation) == 0:
+            pairs = np.full((len(self.noise),) * 2, finite_number(correlation, "The correlation"))
+            correlation = np.where(np.eye(len(self.noise)), 1, pairs)
+        return replace(self, correlation=correlation)
+
+    def without_noise(self) -> Model:
+        """The same model with no Wiener processes."""
+        return replace(self, noise=(), correlation=None)
+
+    def table(self) -> pd.DataFrame:
+        """The transitions, one a row, with changes and rates in LaTeX."""
+        return equations.transition_table(self)
+
+    def diagram(self) -> Figure:
+        """The flow diagram, as a Matplotlib figure."""
+        from malaria.plotting.diagram import flow_diagram
+
+        return flow_diagram(self)
+
+    def __repr__(self) -> str:
+        return equations.as_text(self)
+
+    def _repr_latex_(self) -> str:
+        return equations.as_latex(self)
+
+    def _with_wiener_process(self, name: str, intensity: Formula, column: Sequence[Any]) -> Model:
+        parameters = dict(self.parameters)
+        if not isinstance(intensity, str | sympy.Expr):
+            sigma = f"sigma_{name}"
+            if sigma in parameters:
+                raise ValueError(
+                    f"{sigma} is a parameter already. Change it by with_values({sigma}=...), or "
+                    f"add another Wiener process of that intensity by {name}={sigma!r}."
+                )
+            parameters[sigma] = finite_number(intensity, f"The noise on {name}")
+            scale = sympy.Symbol(sigma)
+        else:
+            scale = equations.written(self, intensity)
+        terms = {state: scale * g for state, g in zip(self.states, column, strict=True) if g != 0}
+        return self._with_noise([terms], parameters)
+
+    def _with_noise(self, noise: Sequence[Any], parameters: Mapping[str, float]) -> Model:
+        correlation = None
+        if self.correlation is not None:
+            correlation = np.eye(len(self.noise) + len(noise))
+            correlation[: len(self.noise), : len(self.noise)] = self.correlation
+        noise = (*self.noise, *noise)
+        return replace(self, noise=noise, parameters=parameters, correlation=correlation)

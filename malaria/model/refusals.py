@@ -1,0 +1,51 @@
+"""How a solver or an analysis refuses, by name, a model that it cannot honour."""
+
+import inspect
+
+from malaria.model import formulas
+from malaria.model.declaration import Declaration
+
+
+def require_model(model: object, who: str) -> None:
+    if not isinstance(model, Declaration):
+        hint = f" Call it: {model.__name__}()." if inspect.isfunction(model) else ""
+        raise ValueError(f"{who} takes a Model first, not a {type(model).__name__}.{hint}")
+
+
+def refuse_delays(model: Declaration, who: str, cure: str = "") -> None:
+    require_model(model, who)
+    if model.delays:
+        cure = cure or "Use solve_ode or simulate_sde, or replace each delay by a chain of states."
+        names = ", ".join(model.delays)
+        raise ValueError(f"{who} cannot take delays, and the model has {names}. {cure}")
+
+
+def require_counts(model: Declaration, who: str) -> None:
+    """Refuse a model that cannot be read as individuals and events."""
+    refuse_delays(model, who)
+    for state, value in model.states.items():
+        if not float(value).is_integer() or abs(value) > 2**52:
+            raise ValueError(
+                f"{who} counts individuals, but {state} starts at {value}. Give a whole number "
+                "below 2**52, or use solve_ode or simulate_sde for fractions."
+            )
+    for transition in model.transitions:
+        if not all(isinstance(amount, int) for amount in transition.change.values()):
+            raise ValueError(f"{who} counts individuals; give {transition} whole changes.")
+
+
+def require_autonomous(model: Declaration, who: str) -> None:
+    """Refuse a model whose rates depend on anything but the present state."""
+    refuse_delays(model, who)
+    for transition, rate in zip(model.transitions, model.rates, strict=True):
+        if rate.has(formulas.TIME):
+            raise ValueError(
+                f"{who} needs rates that do not depend on time, but {transition} names t. "
+                "Replace it by a constant rate, or simulate the model."
+            )
+
+
+def require_infected(model: Declaration, who: str) -> None:
+    require_autonomous(model, who)
+    if not model.infected:
+        raise ValueError(f"{who} needs to know the infected states; declare infected=['I'].")

@@ -1,0 +1,70 @@
+"""What every solver takes and gives: output times and labelled results."""
+
+import importlib.metadata
+import json
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from malaria.model import Model, distributions
+
+FORMAT = 1
+MAX_BYTES = 4 * 2**30
+
+
+def output_times(times: Any) -> np.ndarray:
+    try:
+        given = np.asarray(times)
+        grid = np.array(given, dtype=float) if given.dtype.kind in "iufO" else np.array([])
+    except (TypeError, ValueError):
+        grid = np.array([])
+    if grid.ndim != 1 or not grid.size or not np.isfinite(grid).all():
+        raise ValueError(
+            "times must be a list of finite numbers, such as np.linspace(0, 100, 101). "
+            "The first is the start."
+        )
+    for i in np.flatnonzero(np.diff(grid) <= 0)[:1]:
+        raise ValueError(
+            f"times must increase, but {grid[i + 1]:g} follows {grid[i]:g}. "
+            "Sort them and drop repeats, as np.unique does."
+        )
+    return grid
+
+
+def check_size(model: Model, times: np.ndarray, paths: int) -> None:
+    size = 8 * paths * (len(model.states) * len(times) + 3)
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"The result would take {size / 2**30:,.1f} GiB of memory; the limit is "
+            f"{MAX_BYTES // 2**30} GiB. Ask for fewer times or paths, or pass summary=True."
+        )
+
+
+@cache
+def version() -> str:
+    return importlib.metadata.version("malaria-book")
+
+
+def labelled(
+    model: Model,
+    times: np.ndarray,
+    values: np.ndarray,
+    settings: Mapping[str, Any],
+    leading: tuple[str, ...] = (),
+    coords: Mapping[str, Any] | None = None,
+) -> xr.Dataset:
+    """A Dataset from values of shape (*leading, state, time). netCDF holds no nested attributes."""
+    attrs = {
+        **settings,
+        "parameters": json.dumps(dict(model.parameters)),
+        "initial": json.dumps(dict(model.states)),
+        "version": version(),
+        "format": FORMAT,
+    }
+    if model.delays:
+        attrs["delays"] = json.dumps(dict(model.delays), default=distributions.describe)
+    variables = {s: ((*leading, "time"), values[..., i, :]) for i, s in enumerate(model.states)}
+    return xr.Dataset(variables, coords={**(coords or {}), "time": times}, attrs=attrs)

@@ -1,0 +1,103 @@
+"""What makes a declaration valid."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from malaria.errors import excerpt, finite_number, mapping, unknown_name
+from malaria.model import distributions, formulas
+from malaria.model.declaration import Declaration, Transition
+
+
+def normalised_fields(model: Declaration) -> dict[str, Any]:
+    """Checked, read-only copies of what the model was given."""
+    states = mapping(model.states, "states", "{'S': 990, 'I': 10}")
+    parameters = mapping(model.parameters, "parameters", "{'beta': 0.3}")
+    delays = mapping(model.delays, "delays", "{'T': 2.0}")
+    definitions = mapping(model.definitions, "definitions", "{'N': 'S + I'}")
+    ranges = mapping(model.ranges, "ranges", "{'p': (0, 1)}")
+    if not states:
+        raise ValueError("A model needs at least one state, as in states={'I': 10}.")
+    for name, count in Counter([*states, *parameters, *delays, *definitions]).items():
+        formulas.check_name(name)
+        if count > 1:
+            raise ValueError(f"{name!r} is declared twice; give one of the two another name.")
+
+    transitions = _sequence(model.transitions, Transition, "transitions", "[Transition(...)]")
+    noise = _sequence(model.noise, Mapping, "noise", "[{'S': '0.1*S'}]")
+    infected = tuple(dict.fromkeys(_sequence(model.infected, str, "infected", "['I']")))
+    for group in (infected, *noise, *(transition.change for transition in transitions)):
+        for name in group:
+            if name not in states:
+                raise ValueError(unknown_name(name, states, "state"))
+    for name, pair in ranges.items():
+        if name not in states and name not in parameters:
+            raise ValueError(unknown_name(name, [*states, *parameters]))
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise ValueError(f"The range of {name} must be a pair (low, high), not {pair!r}.")
+        ranges[name] = tuple(None if end in (math.inf, -math.inf) else end for end in pair)
+
+    frozen = MappingProxyType
+    return {
+        "states": frozen({s: _number(x, f"The initial value of {s}") for s, x in states.items()}),
+        "parameters": frozen({p: _number(x, f"Parameter {p}") for p, x in parameters.items()}),
+        "delays": frozen({name: _delay(name, delay) for name, delay in delays.items()}),
+        "definitions": frozen(definitions),
+        "ranges": frozen(ranges),
+        "transitions": transitions,
+        "infected": infected,
+        "noise": tuple(frozen(dict(terms)) for terms in noise),
+        "correlation": _correlation(model.correlation, len(noise)),
+    }
+
+
+def _sequence(value: Any, kind: type, what: str, example: str) -> tuple[Any, ...]:
+    if isinstance(value, Iterable) and not isinstance(value, kind):
+        items = tuple(value)
+        if all(isinstance(item, kind) for item in items):
+            return items
+    raise ValueError(f"{what} must be a list such as {example}, not {excerpt(repr(value))}.")
+
+
+def _number(value: Any, what: str) -> float:
+    """Integers stay integers, so that they print as they were given."""
+    number = finite_number(value, what)
+    return int(value) if isinstance(value, int | np.integer) else number
+
+
+def _delay(name: str, delay: Any) -> Any:
+    if distributions.is_distribution(delay):
+        distributions.check_distribution(delay, f"Delay {name}")
+        shortest = delay.support()[0]
+    else:
+        shortest = delay = _number(delay, f"Delay {name}")
+    if shortest < 0:
+        raise ValueError(
+            f"Delay {name} = {distributions.describe(delay)} can be negative. Give a number or a "
+            "distribution on the non-negative numbers, such as gamma or truncnorm."
+        )
+    return delay
+
+
+def _correlation(value: Any, size: int) -> tuple[tuple[float, ...], ...] | None:
+    if value is None:
+        return None
+    if size < 2:
+        raise ValueError("Correlation needs two or more Wiener processes; add the noise first.")
+    matrix = np.asarray(value, dtype=float)
+    if not (
+        matrix.shape == (size, size)
+        and np.isfinite(matrix).all()
+        and np.allclose(matrix, matrix.T, rtol=0, atol=1e-12)
+        and np.allclose(matrix.diagonal(), 1, rtol=0, atol=1e-12)
+        and np.linalg.eigvalsh(matrix)[0] > -1e-12
+    ):
+        raise ValueError(
+            f"The correlation must be a symmetric {size} x {size} matrix with ones on the "
+            "diagonal and no negative eigenvalue; every entry then lies in [-1, 1]."
+        )
+    return tuple(map(tuple, matrix.tolist()))

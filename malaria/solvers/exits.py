@@ -1,0 +1,52 @@
+"""Finding and reporting the paths on which a state left its range."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from malaria.errors import RangeWarning
+from malaria.model import Model
+from malaria.model.ranges import limit_values
+
+
+def first_exit(
+    model: Model, times: np.ndarray, values: np.ndarray, drawn: Mapping[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    """Which state is first out of range, beyond rounding, in values[path, state, time]."""
+    known: dict[str, Any] = {**model.parameters, **{n: x[:, None] for n, x in drawn.items()}}
+    known |= {name: values[:, i] for i, name in enumerate(model.states)}
+    left_at, left_by = np.full(len(values), np.nan), np.zeros(len(values), dtype=int)
+    lowest = values.min(axis=0).min(axis=1)  # in this order it is one pass through memory
+    for i, name in enumerate(model.states):
+        x, (low, high) = values[:, i], limit_values(model, name, known)
+        if lowest[i] >= np.max(low) and (np.min(high) == np.inf or x.max() <= np.min(high)):
+            continue
+        slack = 1e-6 * np.abs(x).max(axis=1, keepdims=True) + 1e-12
+        outside = (x < low - slack) | (x > high + slack)
+        when = times[outside.argmax(axis=1)]
+        earlier = outside.any(axis=1) & ~(left_at <= when)
+        left_at[earlier], left_by[earlier] = when[earlier], i + 1
+    return exit_labels(["", *model.states], left_at, left_by)
+
+
+def exit_labels(names: list[str], at: np.ndarray, by: np.ndarray) -> dict[str, np.ndarray]:
+    return {"left_range": by > 0, "left_at": at, "left_by": np.array(names, dtype=object)[by]}
+
+
+def warn_of_exits(result: xr.Dataset, consequence: str) -> None:
+    if "share_left_range" in result.coords:
+        if not (share := float(result.share_left_range)):
+            return
+        what = f"{100 * share:.3g}% of the paths left the range of a state"
+    else:
+        left, at, by = (result[n].values.ravel() for n in ("left_range", "left_at", "left_by"))
+        if not left.any():
+            return
+        first = np.nanargmin(at)
+        what = f"{by[first]} left its range at t = {at[first]:.6g}"
+        if left.size > 1:
+            what += f", and {left.sum()} of {left.size} paths left it in all (see .left_range)"
+    warnings.warn(f"{what}. {consequence}", RangeWarning, stacklevel=3)
