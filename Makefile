@@ -2,18 +2,28 @@ PYTHON ?= $(shell command -v python3.11 >/dev/null && echo python3.11 || echo py
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test test-slow lint lab bench lock
+.PHONY: book test test-oldest test-slow lint lab bench lock
 
 book: $(READY)
 	$(BIN)/malaria build
 
 # The browser tests and the test of the wheel read the site and the results that `book` makes.
-test: lint book
+test: lint book test-oldest
 	$(BIN)/malaria check
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
+# The oldest versions that pyproject.toml allows: every solver and analysis once, and a small book.
+OLDEST_TESTS ?= tests/test_end_to_end.py tests/analysis/test_thresholds.py tests/model
+test-oldest: $(READY)
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/oldest
+	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable .
+	$(BIN)/uv pip install --quiet --python .venv/oldest --constraint requirements.txt \
+		pytest pytest-xdist hypothesis
+	.venv/oldest/bin/pytest -n 2 $(OLDEST_TESTS)
+
 test-slow: $(READY)
 	$(BIN)/pytest -n auto --maxprocesses 4 -m slow
+	$(MAKE) test-oldest OLDEST_TESTS="tests/model tests/models tests/solvers tests/analysis tests/plotting"
 
 lint: $(READY)
 	$(BIN)/ruff check .

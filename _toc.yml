@@ -24,5 +24,6 @@ parts:
     chapters:
       - file: book/methods
       - file: book/performance
+      - file: book/package
       - file: book/reference
       - file: book/bibliography

@@ -110,7 +110,8 @@ def find_roots(flow: Flow) -> list[np.ndarray]:
     with np.errstate(all="ignore"):
         starts, floor = _starts(flow, random)
         size = starts.shape[1]
-        if flow.is_linear and np.linalg.matrix_rank(flow.linearise(starts[:1])[1][0]) == size:
+        slopes = flow.linearise(starts[:1])[1][0] if flow.is_linear else None
+        if slopes is not None and (not size or np.linalg.matrix_rank(slopes) == size):
             return list(_settle(flow, np.zeros((1, size)), np.full((1, size), -np.inf)))
         roots = _distinct(flow, _settle(flow, starts, floor))
         # Where strains or patches combine, so do their equilibria: cross those found so far.

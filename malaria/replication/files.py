@@ -23,13 +23,17 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
-    """A YAML or JSON file's text, with plain spaces and line ends. Undecodable bytes are U+FFFD."""
+    """A file's text, in the encoding that it marks or in UTF-8. Undecodable bytes are U+FFFD."""
     content = path.read_bytes()
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     # Bytes of another code page do no harm in a comment, and are refused in a value.
-    text = content.decode(encoding, errors="replace").rstrip("\x1a\0")
+    return content.decode(encoding, errors="replace").rstrip("\x1a\0")
+
+
+def for_yaml(text: str) -> str:
+    """The text with the plain spaces and line ends that YAML needs."""
     return re.sub("[\t\u00a0]", " ", re.sub("\r+\n|\r", "\n", text))
 
 
@@ -70,13 +74,13 @@ def listing(folder: Path) -> set[str]:
 def foreign_files(folder: Path) -> set[str]:
     """The files under `folder` that no run or build made."""
     manifest = folder / MANIFEST
-    made = manifest.read_text("utf-8").splitlines() if manifest.exists() else []
+    made = os.fsdecode(manifest.read_bytes()).splitlines() if manifest.exists() else []
     return listing(folder) - set(made)
 
 
 def write_manifest(folder: Path, made: set[str]) -> None:
     """Note which files of `folder` a later build may replace or delete."""
-    write_atomically(folder / MANIFEST, "\n".join(sorted(made)).encode())
+    write_atomically(folder / MANIFEST, os.fsencode("\n".join(sorted(made))))
 
 
 def check_replaceable(new: Path, old: Path) -> None:

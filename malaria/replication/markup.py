@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -26,6 +26,8 @@ VERDICTS = {
 OPENING = "malaria-opening"
 
 _DETAILS = {"hypotheses": "Hypotheses met", "control": "Control", "survives": "What survives"}
+_VERBATIM = r"\\begin\{[\s\S]*?\\end\{|\\.|(`+)[\s\S]*?\1|\$\$[\s\S]+?\$\$|\$[^$]+\$"
+_with_html = MarkdownIt("commonmark").use(dollarmath_plugin)
 _markdown = MarkdownIt("commonmark", {"html": False}).use(dollarmath_plugin)
 _markdown.add_render_rule(
     "math_inline",
@@ -38,7 +40,29 @@ def say(text: str) -> None:
     # Only spaces are taken off, and only what the later lines share, as in a docstring.
     first, *rest = text.strip().split("\n")
     margin = min((len(line) - len(line.lstrip(" ")) for line in rest if line.strip()), default=0)
-    display(Markdown("\n".join([first, *(line[margin:] for line in rest)])))
+    display(Markdown(_without_html("\n".join([first, *(line[margin:] for line in rest)]))))
+
+
+def _outside_code(pattern: str, replace: Callable[[str], str], text: str) -> str:
+    """Replace the matches of a pattern that lie in neither code nor maths."""
+    both = f"{_VERBATIM}|(?P<found>{pattern})"
+    return re.sub(both, lambda m: replace(m[0]) if m["found"] else m[0], text)
+
+
+def _with_products(text: str) -> str:
+    """Markdown in which the asterisks of beta*S*I are no emphasis."""
+    return _outside_code(r"(?<=[\w)\]])\*+(?=[\w(\[])", lambda run: r"\*" * len(run), text)
+
+
+def _without_html(text: str) -> str:
+    """Markdown in which HTML, and the directives that would bring it in, are shown as text."""
+    text = re.sub(r"((?:```|~~~|:::)\s*)\{(raw|eval-rst|\w*include)\}", r"\1text", text)
+    tag = r"<(?=[A-Za-z/!?])(?!https?://[^\s<>]+>)"
+    escaped = _outside_code(tag, lambda _: "&lt;", _with_products(text))
+    # The parser has the last word on what is code or maths.
+    tokens = _with_html.parse(escaped)
+    tokens += [child for token in tokens for child in token.children or []]
+    return re.sub(tag, "&lt;", escaped) if any("html" in t.type for t in tokens) else escaped
 
 
 def opening() -> None:
@@ -73,12 +97,13 @@ def typeset(number: str) -> str:
 
 def inline(text: str) -> str:
     """One line of Markdown with `$maths$` as HTML. HTML in the text stays text."""
-    return str(_markdown.renderInline(text))
+    return str(_markdown.renderInline(_with_products(text)))
 
 
 def paragraphs(text: str) -> str:
     """Markdown with `$maths$` as HTML."""
-    return str(_markdown.render("\n".join(line.strip() for line in text.split("\n"))))
+    lines = (line.strip() for line in _with_products(text).split("\n"))
+    return str(_markdown.render("\n".join(lines)))
 
 
 def title(id: str) -> str:

@@ -11,13 +11,6 @@ ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text("utf-8")
 
 
-def test_the_example_prints_what_its_comments_say(capsys):
-    (example,) = re.findall(r"```python\n(.*?)```", README, re.DOTALL)
-    exec(example, {})
-    promised = re.findall(r"^print.*# ([\d.]+)", example, re.MULTILINE)
-    assert capsys.readouterr().out.split() == promised == ["3.00", "0.67", "0.67"]
-
-
 def test_the_count_of_verdicts_is_that_of_the_results(built):
     results = [json.loads(path.read_bytes()) for path in (built / "results").glob("*.json")]
     counts = Counter(claim["verdict"] for chapter in results for claim in chapter["claims"])

@@ -1,6 +1,7 @@
 """The `malaria` command."""
 
 import argparse
+import io
 import re
 import signal
 import sys
@@ -14,6 +15,9 @@ from malaria.replication.project import Project
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 for success, 1 for failure and 130 after an interruption."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a report may quote what the locale cannot spell
+            stream.reconfigure(errors="backslashreplace")
     parser = _parser()
     # argparse takes -1e-3 for an option, unless a space comes first.
     words = sys.argv[1:] if arguments is None else arguments
@@ -48,8 +52,12 @@ def _lab(project: Project, options: argparse.Namespace) -> int:
 def _run(project: Project, options: argparse.Namespace) -> int:
     notebook = project.notebook(options.name)
     given = {k: v for path in options.file for k, v in parameters.read_file(path).items()}
+    # An ASCII locale hands over the bytes of UTF-8 undecoded.
+    for pair in options.parameter:
+        key, value = (w.encode(errors="surrogateescape").decode(errors="replace") for w in pair)
+        given[key] = value
     with runner.staging(options.out) as stage:
-        runner.execute([notebook], stage, given | dict(options.parameter))
+        runner.execute([notebook], stage, given)
         runner.publish(stage, options.out)
     print(f"The executed notebook and its figures are in {options.out / 'results' / notebook.stem}")
     return 0

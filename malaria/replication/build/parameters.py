@@ -1,8 +1,10 @@
 """Parameters from the command line and from files, checked against a notebook's own."""
 
 import ast
+import json
 import math
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ import yaml
 
 from malaria.replication import ranges
 from malaria.replication.errors import UserError, unknown
-from malaria.replication.files import read_text
+from malaria.replication.files import for_yaml, read_text
 
 _NUMBER = r"[+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -60,9 +62,29 @@ def _assigned(target: ast.expr, value: ast.expr | None) -> dict[str, Any]:
         return {target.id: 0.0 if isinstance(value, ast.BinOp) else None}
 
 
+class _Literal(str):
+    """A number or truth value of JSON, as against text in quotes."""
+
+
+class _Quoted(str):
+    """Text that JSON gives in quotes, and that is text even if it reads "null" or "5"."""
+
+
 def read_file(path: Path) -> dict[str, Any]:
-    """A YAML or JSON mapping, with every value left as text for `convert`."""
+    """A YAML or JSON mapping, with every value but JSON's null left as text for `convert`."""
+
+    def once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        names = [name for name, _ in pairs]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise UserError(f"{path} sets {repeated[0]} twice. Keep one.")
+        return {name: _from_json(value) for name, value in pairs}
+
     text = read_text(path)
+    with suppress(ValueError, RecursionError):
+        numbers: Any = dict.fromkeys(("parse_int", "parse_float", "parse_constant"), _Literal)
+        if isinstance(values := json.loads(text, object_pairs_hook=once, **numbers), dict):
+            return values
+    text = for_yaml(text)
     try:
         node: Any = yaml.compose(text, yaml.BaseLoader)
         values = yaml.load(text, yaml.BaseLoader)
@@ -75,10 +97,16 @@ def read_file(path: Path) -> dict[str, Any]:
         raise UserError(f"{path} sets no parameters. Write one 'name: value' a line.")
     for line in text.splitlines():
         _check_list(line.split(" #")[0])
-    names = [key.value for key, _ in node.value]
-    if repeated := [name for name in names if names.count(name) > 1]:
-        raise UserError(f"{path} sets {repeated[0]} twice. Keep one.")
+    once([(key.value, None) for key, _ in node.value])
     return values
+
+
+def _from_json(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_from_json(item) for item in value]
+    if isinstance(value, bool):
+        return str(value).lower()
+    return _Quoted(value) if type(value) is str else value
 
 
 def _check_list(text: str) -> None:
@@ -97,6 +125,12 @@ def convert(given: dict[str, Any], known: dict[str, Any]) -> dict[str, Any]:
 
 
 def _value(name: str, value: Any, default: Any) -> Any:
+    if value is None:
+        if default is None or isinstance(default, str):
+            return None
+        raise UserError(f"{name} cannot be null. Give a value, or leave it out to keep {default}.")
+    if default is None and isinstance(value, dict):
+        return {key: _value(name, item, None) for key, item in value.items()}
     if isinstance(default, list | tuple | dict) and isinstance(value, str):
         _check_list(value)
         try:
@@ -117,14 +151,14 @@ def _value(name: str, value: Any, default: Any) -> Any:
         raise UserError(f"{name} takes one value, not {value}.")
     if "\ufffd" in value:
         raise UserError(f"the value of {name} is not UTF-8 text. Save the file as UTF-8.")
-    if isinstance(default, str):
-        return value
+    if isinstance(default, str) or (default is None and isinstance(value, _Quoted)):
+        return str(value)
     if isinstance(default, bool):
         if value.strip().lower() not in _TRUTH:
             raise UserError(f"{name} takes true or false, not {value!r}.")
         return _TRUTH[value.strip().lower()]
     if default is None and not re.match(r"\s*[-−+.\d]", value):
-        return _TRUTH.get(value.lower(), None if value in ("None", "null") else value)
+        return _TRUTH.get(value.lower(), None if value in ("None", "null") else str(value))
     return _number(name, value, default)
 
 

@@ -111,6 +111,8 @@ def execute(notebooks: Sequence[Path], stage: Path, given: dict[str, Any] | None
 
 def publish(stage: Path, out: Path, html: Path | None = None) -> None:
     """Move the staged results, and the site if there is one, to `out`: all of them or none."""
+    for record in (stage / "results").glob("*.json"):
+        record.with_suffix("").mkdir(exist_ok=True)
     runs = [path for path in (stage / "results").glob("*") if path.is_dir()]
     folders = {run: out / "results" / run.name for run in runs}
     records = {Path(f"{new}.json"): Path(f"{old}.json") for new, old in folders.items()}
@@ -151,6 +153,8 @@ class _Run:
         (folder / "values.yml").write_text(yaml.safe_dump(values), "utf-8")
         command = [sys.executable, "-m", "papermill", "in.ipynb", "out.ipynb", "-f", "values.yml"]
         command += ["-k", _KERNEL, "-l", "python", "--no-progress-bar", "--start-timeout", "300"]
+        # As in JupyterLab, the notebook reads and writes beside itself.
+        command += [f"--cwd={source.parent}"]
         environment = environment | {SOURCE_FOLDER: str(source.parent)}
         with (folder / "log").open("wb") as log:
             process = subprocess.Popen(
@@ -197,8 +201,13 @@ class _Run:
 
     def _failure(self) -> str:
         _, cell = self._current()
-        errors = [o for o in (cell or {}).get("outputs", []) if o.output_type == "error"]
+        outputs = (cell or {}).get("outputs", [])
+        errors = [output for output in outputs if output.output_type == "error"]
         if not errors:
+            # IPython reports an unknown or misused magic on stderr, and not as an error.
+            stderr = "".join(output.text for output in outputs if output.get("name") == "stderr")
+            if misuse := re.search(r"^UsageError: (.*)", stderr, re.MULTILINE):
+                return f"{self.position()}: {misuse[1]} Correct the magic, or load its extension."
             log = (self.folder / "log").read_text("utf-8", "replace").strip().splitlines()
             return f"{self.position()}: the kernel stopped. {log[-1] if log else ''}"
         error = errors[0]

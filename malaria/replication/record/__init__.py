@@ -190,6 +190,7 @@ class Record:
             guarded = exhibits.digests(series, rtol, atol, gaps=self.rerun)
             if exhibits.UNDEFINED in guarded.values():
                 caption += " Values that are undefined in this run are left out."
+                data = data.replace(float("inf"), float("nan"))
             if self.rerun:
                 alt = caption  # The usual text describes the usual picture.
             picture = exhibits.svg(figure)

@@ -14,7 +14,7 @@ import yaml
 from malaria.errors import unknown_name
 from malaria.model.formulas import FUNCTIONS, Vocabulary, parse
 from malaria.replication.errors import UserError
-from malaria.replication.files import read_text
+from malaria.replication.files import for_yaml, read_text
 from malaria.replication.project import SOURCE_FOLDER, Project
 
 MAX_BYTES = 2_000_000
@@ -89,7 +89,7 @@ def read(path: Path) -> dict[str, Entry]:
     """The claims of a file by id, in its order."""
     if path.stat().st_size > MAX_BYTES:
         raise ValueError(f"{path} is over {MAX_BYTES:,} bytes. Split the paper into two chapters.")
-    text = read_text(path)
+    text = for_yaml(read_text(path))
     lines = text.split("\n")
     try:
         # Only the tree is built: no tag is obeyed, and 0.50 keeps its zero.

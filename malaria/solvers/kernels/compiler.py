@@ -24,10 +24,9 @@ from typing import Any
 
 import numpy as np
 
+from malaria.solvers.kernels import internals
+
 FOLDER = Path(__file__).parent
-ENTRY = "malaria_run"
-# What every Python process can link to. Code that needs more is used, but not stored.
-C_LIBRARY = {"exp", "log", "pow", "sin", "cos", "tanh", "sqrt", "floor", "memcpy", "memset"}
 
 _lock = threading.Lock()
 
@@ -74,19 +73,20 @@ def _load(scheme_name: str, model_source: str) -> Kernel:
     if code is None:
         with _garbage_collector_paused():
             function = _compile(scheme_name, model_source)
-        code = _object_code(function)
+        code = internals.object_code(function)
         if code is None:
             return Kernel(function.address, function)
         if _digest_of_sources() == _SOURCES_AT_IMPORT:  # else the key names older sources
             _write(name, code)
-    return _link(code)
+    return Kernel(*internals.link(code))
 
 
 @cache
 def _environment() -> tuple[object, ...]:
+    internals.require_known_versions()
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
     versions = [importlib.metadata.version(name) for name in ("numba", "llvmlite", "scipy")]
-    return _SOURCES_AT_IMPORT, versions, settings, _processor(), sys.platform
+    return _SOURCES_AT_IMPORT, versions, settings, internals.processor(), sys.platform
 
 
 def _cache_folder() -> Path:
@@ -131,7 +131,7 @@ def _garbage_collector_paused() -> Iterator[None]:
 def _compile(scheme_name: str, model_source: str) -> Any:
     import numba
 
-    from malaria.solvers.kernels.primitives import NUMBA_TYPES, OPTIONS
+    from malaria.solvers.kernels.primitives import NUMBA_TYPES
 
     model = ModuleType("model")
     exec(model_source, vars(model))  # written by source.py; holds no text of the user's
@@ -142,52 +142,4 @@ def _compile(scheme_name: str, model_source: str) -> Any:
     vars(scheme).update(model=model, DEPENDS_ON_TIME=getattr(model, "DEPENDS_ON_TIME", False))
     run: Callable[..., int] = scheme.run
     arguments = [NUMBA_TYPES[p.annotation] for p in inspect.signature(run).parameters.values()]
-    return numba.cfunc(numba.int64(*arguments), **OPTIONS)(run)
-
-
-@cache
-def _processor() -> tuple[str, str]:
-    import llvmlite.binding as llvm
-
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    return (
-        os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name(),
-        os.environ.get("NUMBA_CPU_FEATURES", llvm.get_host_cpu_features().flatten()),
-    )
-
-
-def _machine() -> Any:
-    import llvmlite.binding as llvm
-
-    cpu, features = _processor()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(cpu=cpu, features=features, opt=3, jit=True)
-
-
-def _object_code(function: Any) -> bytes | None:
-    import llvmlite.binding as llvm
-
-    module = llvm.parse_assembly(function.inspect_llvm())
-    for part in (*module.functions, *module.global_variables):
-        if not part.is_declaration and part.name != function.native_name:
-            part.linkage = "internal"
-    module.get_function(function.native_name).name = ENTRY
-    # A scheme cannot raise. Once LLVM sees that, Numba's exception handling is dead code.
-    machine, passes = _machine(), llvm.create_new_module_pass_manager()
-    passes.add_ipsccp_pass()
-    passes.add_simplify_cfg_pass()
-    passes.add_global_dead_code_eliminate_pass()
-    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
-    parts = (*module.functions, *module.global_variables)
-    needed = {part.name for part in parts if part.is_declaration} - C_LIBRARY
-    return machine.emit_object(module) if all(n.startswith("llvm.") for n in needed) else None
-
-
-def _link(code: bytes) -> Kernel:
-    import llvmlite.binding as llvm
-
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    return Kernel(engine.get_function_address(ENTRY), engine)
+    return numba.cfunc(numba.int64(*arguments), **internals.OPTIONS)(run)

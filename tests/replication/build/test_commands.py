@@ -193,3 +193,36 @@ def test_lab_keeps_a_readers_edits(book, tmp_path):
     assert (tmp_path / "notebooks" / "edited.ipynb").read_text() == "my work"
     assert (tmp_path / "notebooks" / "new.ipynb").exists()
     assert (tmp_path / "notebooks" / "claims" / "decay.yml").exists()
+
+
+def test_a_notebook_reads_and_writes_beside_itself(book, command):
+    book.write("own", "", "open('out.txt', 'w').write(open('data.txt').read() * 2)")
+    folder = shutil.move("notebooks", "my {work}")
+    Path(folder, "data.txt").write_text("7")
+    assert command("run", f"{folder}/own.ipynb")[0] == 0
+    assert Path(folder, "out.txt").read_text() == "77"
+    assert Path("_build/results/own/own.ipynb").exists()
+
+
+def test_an_unknown_magic_is_named(book, command):
+    book.write("magic", "", "%nosuch 1")
+    status, report = command("run", "magic")
+    assert status == 1 and "cell 3" in report and "`%nosuch` not found" in report
+    assert "kernel" not in report
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_the_commands_work_where_the_locale_cannot_spell_the_text(book, encoding):
+    locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    environment = os.environ | locale | {"PYTHONIOENCODING": encoding}
+
+    def run(*arguments):
+        done = subprocess.run([BIN / "malaria", *arguments], env=environment, capture_output=True)
+        return done.returncode, (done.stdout + done.stderr).decode(encoding)
+
+    finish = "from malaria.replication import Record\nRecord('greek').finish(text)"
+    book.write("greek", "text = 'β rises'", finish)
+    assert run("run", "greek")[0] == run("check", "--update")[0] == 0
+    assert run("run", "greek", "-p", "text", "σ rises")[0] == 0
+    status, report = run("check")
+    assert status == 1 and r'was "\u03b2 rises", now "\u03c3 rises"' in report

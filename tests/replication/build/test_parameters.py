@@ -1,3 +1,5 @@
+import json
+
 import nbformat
 import pytest
 
@@ -76,3 +78,13 @@ def test_defaults_come_from_the_tagged_cell_alone():
     cells[0].metadata.tags = ["parameters"]
     found = defaults(nbformat.v4.new_notebook(cells=cells))
     assert {name: type(value) for name, value in found.items()} == {"a": int, "b": str, "mu": float}
+
+
+def test_a_json_file_is_read_as_json(tmp_path):
+    values = {"text": "🦟\u00a0a/b [1,2, 3]", "none": None, "word": "null", "on": True, "n": 1e3}
+    path = tmp_path / "values.json"
+    path.write_text(json.dumps(values, indent="\t").replace("/", r"\/"))
+    known = {"text": "", "none": "something", "word": None, "on": None, "n": 1}
+    assert convert(read_file(path), known) == values
+    with pytest.raises(UserError, match="none cannot be null"):
+        convert(read_file(path), known | {"none": 0.5})

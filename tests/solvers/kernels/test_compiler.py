@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import malaria
-from malaria.solvers.kernels import compiler
+from malaria.solvers.kernels import compiler, internals
 
 SCRIPT = """
 import sys, malaria
@@ -85,3 +85,12 @@ def test_new_values_do_not_compile():
         return compiler._load.cache_info().misses
 
     assert simulate(0.5) == simulate(0) == simulate(1)
+
+
+@pytest.mark.parametrize("version", ["0.61.2", "0.99.0rc1", "1.0.0"])
+def test_an_unknown_numba_is_refused_with_the_bounds_that_pip_is_given(monkeypatch, version):
+    monkeypatch.setattr(internals.importlib.metadata, "version", lambda name: version)
+    with pytest.raises(ImportError, match=f"do not know numba {version}") as refusal:
+        internals.require_known_versions()
+    wanted = str(refusal.value).split("'")[-2]
+    assert f'"{wanted}"' in (Path(__file__).parents[3] / "pyproject.toml").read_text("utf-8")

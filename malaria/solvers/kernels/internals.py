@@ -1,0 +1,115 @@
+"""All that relies on the internals of Numba and llvmlite. Numba is imported only to compile."""
+
+import importlib.metadata
+import inspect
+import os
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+# The first and last release that this file is known to work with. pyproject.toml repeats Numba's.
+KNOWN = {"numba": ((0, 62), (0, 68)), "llvmlite": ((0, 45), (0, 50))}
+ENTRY = "malaria_run"
+# What every Python process can link to. Code that needs more is used, but not stored.
+C_LIBRARY = {"exp", "log", "pow", "sin", "cos", "tanh", "sqrt", "floor", "memcpy", "memset"}
+# No fastmath: it reorders arithmetic, which breaks the logarithm and reproducibility.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+HELPER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def require_known_versions() -> None:
+    for name, (first, last) in KNOWN.items():
+        version = importlib.metadata.version(name)
+        if not first <= tuple(map(int, version.split(".")[:2])) <= last:
+            wanted = f"{name}>={first[0]}.{first[1]},<{last[0]}.{last[1] + 1}"
+            raise ImportError(
+                f"malaria's compiled solvers do not know {name} {version}. Upgrade malaria-book, "
+                f"or run: pip install '{wanted}'"
+            )
+
+
+def _operations() -> dict[str, tuple[Any, Callable[..., Any]]]:
+    """Each machine operation's signature, and how LLVM's builder `b` writes it."""
+    from llvmlite import ir
+    from numba import types
+
+    real, whole, word, truth = types.float64, types.int64, types.uint64, types.boolean
+    return {
+        "to_bits": (word(real), lambda b, x: b.bitcast(x, ir.IntType(64))),
+        "from_bits": (real(word), lambda b, x: b.bitcast(x, ir.DoubleType())),
+        "fma": (real(real, real, real), lambda b, x, y, z: b.fma(x, y, z)),
+        "select": (real(truth, real, real), lambda b, test, x, y: b.select(test, x, y)),
+        "flag": (whole(truth, whole), lambda b, bit, lane: b.shl(b.zext(bit, lane.type), lane)),
+        "highest_lane": (
+            whole(whole),
+            lambda b, mask: b.sub(mask.type(63), b.ctlz(mask, ir.IntType(1)(0))),
+        ),
+        "read_shared": (
+            real(types.CPointer(real), whole),
+            lambda b, array, index: b.load_atomic(b.gep(array, [index]), "acquire", 8),
+        ),
+    }
+
+
+def operation(name: str) -> Any:
+    """A machine operation as a function that compiled code can call."""
+    from numba import extending
+
+    signature, build = _operations()[name]
+
+    def typed(context: Any, *arguments: Any) -> Any:
+        return signature, lambda context, builder, types, values: build(builder, *values)
+
+    # Numba reads the number of arguments from here. The first is its own, as the builder is ours.
+    typed.__signature__, typed.__name__ = inspect.signature(build), name  # type: ignore[attr-defined]
+    return extending.intrinsic(typed)
+
+
+@cache
+def processor() -> tuple[str, str]:
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    return (
+        os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name(),
+        os.environ.get("NUMBA_CPU_FEATURES", llvm.get_host_cpu_features().flatten()),
+    )
+
+
+def _machine() -> Any:
+    import llvmlite.binding as llvm
+
+    cpu, features = processor()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(cpu=cpu, features=features, opt=3, jit=True)
+
+
+def object_code(function: Any) -> bytes | None:
+    """A compiled function as machine code that another process can link, if it needs no more."""
+    import llvmlite.binding as llvm
+
+    module = llvm.parse_assembly(function.inspect_llvm())
+    for part in (*module.functions, *module.global_variables):
+        if not part.is_declaration and part.name != function.native_name:
+            part.linkage = "internal"
+    module.get_function(function.native_name).name = ENTRY
+    # A scheme cannot raise. Once LLVM sees that, Numba's exception handling is dead code.
+    machine, passes = _machine(), llvm.create_new_module_pass_manager()
+    passes.add_ipsccp_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_global_dead_code_eliminate_pass()
+    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    parts = (*module.functions, *module.global_variables)
+    needed = {part.name for part in parts if part.is_declaration} - C_LIBRARY
+    return machine.emit_object(module) if all(n.startswith("llvm.") for n in needed) else None
+
+
+def link(code: bytes) -> tuple[int, object]:
+    """The address of the code's entry, and the object that keeps it in memory."""
+    import llvmlite.binding as llvm
+
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine.get_function_address(ENTRY), engine
