@@ -1,10 +1,13 @@
 """How the package refuses and warns. Bad input is a plain ValueError."""
 
+import datetime
 import difflib
 import math
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
+
+import numpy as np
 
 
 class SolverError(RuntimeError):
@@ -24,8 +27,25 @@ def unknown_name(name: object, known: Iterable[str], what: str = "name") -> str:
     return f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(names) or '(none declared)'}."
 
 
+def refuse_dates(value: Any, what: str) -> None:
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        cure = "durations / pd.Timedelta(days=1)"
+    elif isinstance(value, np.datetime64) or hasattr(value, "strftime"):
+        dates = (
+            "dates.to_timestamp()" if hasattr(value, "to_timestamp") else "pd.to_datetime(dates)"
+        )
+        cure = f"dates = {dates}; (dates - dates.min()) / pd.Timedelta(days=1)"
+    else:
+        return
+    raise ValueError(
+        f"{what} cannot be a date or a duration, such as {value}. Convert to numbers in the unit "
+        f"of the rates; for days: {cure}"
+    )
+
+
 def finite_number(value: Any, what: str) -> float:
-    """The value as a float. Text, booleans, NaN and infinities are refused."""
+    """The value as a float. Text, booleans, dates, NaN and infinities are refused."""
+    refuse_dates(value, what)
     try:
         number = math.nan if isinstance(value, str | bytes | bool) else float(value)
     except (TypeError, ValueError, OverflowError):
@@ -55,10 +75,21 @@ def excerpt(formula: object) -> str:
     return text if len(text) <= 100 else text[:97] + "..."
 
 
+def is_mapping(value: Any) -> bool:
+    """True of a pandas Series too."""
+    return isinstance(value, Mapping) or (
+        hasattr(value, "items") and getattr(value, "ndim", 0) == 1
+    )
+
+
 def mapping(value: Any, what: str, example: str) -> dict[str, Any]:
-    if not isinstance(value, Mapping):
+    if not is_mapping(value):
         raise ValueError(f"{what} must be a mapping such as {example}, not {excerpt(value)}.")
-    return dict(value)
+    items = dict(value.items())
+    if len(items) < len(value):
+        twice = value.index[value.index.duplicated()][0]
+        raise ValueError(f"{what} names {twice!r} twice; keep one of the two.")
+    return items
 
 
 def describe_state(state: Mapping[str, float]) -> str:

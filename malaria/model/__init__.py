@@ -28,6 +28,8 @@ __all__ = ["Model", "Transition"]
 class Model(Declaration):
     """A compartment model. It never changes: each ``with_`` method returns a new one.
 
+    A pandas Series serves wherever a mapping does.
+
     Args:
         states: Each state's initial value.
         parameters: Each parameter's value.

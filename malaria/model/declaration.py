@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
 import sympy
@@ -11,18 +10,14 @@ import sympy
 from malaria.errors import excerpt, finite_number, mapping
 from malaria.model import formulas
 from malaria.model.formulas import Formula, parsed
+from malaria.model.readonly import ReadOnly
 
 
 class _Value:
-    """Pickling for frozen dataclasses that hold read-only mappings."""
+    """A frozen dataclass that pickles as its fields alone, and is checked again on loading."""
 
     def __getstate__(self: Any) -> dict[str, Any]:
-        def thaw(value: Any) -> Any:
-            if isinstance(value, tuple):
-                return tuple(map(thaw, value))
-            return dict(value) if isinstance(value, Mapping) else value
-
-        return {each.name: thaw(getattr(self, each.name)) for each in fields(self)}
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def __setstate__(self: Any, state: dict[str, Any]) -> None:
         self.__init__(**state)
@@ -48,7 +43,7 @@ class Transition(_Value):
         if not any(amounts.values()):
             raise ValueError(f"The transition at rate {self.rate} changes nothing; name a state.")
         exact = {s: int(n) if n.is_integer() else n for s, n in amounts.items() if n}
-        object.__setattr__(self, "change", MappingProxyType(exact))
+        object.__setattr__(self, "change", ReadOnly(exact))
 
     def __str__(self) -> str:
         rate = excerpt(self.rate)

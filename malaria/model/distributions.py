@@ -11,14 +11,18 @@ def is_distribution(value: object) -> bool:
 
 
 def quantile(distribution: Any, probability: Any) -> np.ndarray:
-    inverse = distribution.ppf if hasattr(distribution, "ppf") else distribution.icdf
-    return np.asarray(inverse(probability), dtype=float)
+    if hasattr(distribution, "ppf"):
+        return np.asarray(distribution.ppf(probability), dtype=float)
+    values = np.array(distribution.icdf(probability), dtype=float)
+    if (lost := ~np.isfinite(values)).any():  # far out, a truncated law rounds its argument to 1
+        values[lost] = distribution.iccdf(1 - np.asarray(probability)[lost])
+    return np.asarray(values.clip(*distribution.support()))
 
 
 def check_distribution(distribution: Any, what: str) -> None:
     try:
         median = quantile(distribution, 0.5)
-    except (AttributeError, TypeError):
+    except (AttributeError, TypeError, ValueError):
         median = np.array(np.nan)
     if median.ndim or not np.isfinite(median):
         raise ValueError(
@@ -29,8 +33,10 @@ def check_distribution(distribution: Any, what: str) -> None:
 
 def describe(value: Any) -> str:
     """A distribution as one would type it."""
+    if hasattr(value, "icdf"):
+        return " ".join(str(value).split())
     if not hasattr(value, "kwds"):
-        return str(value) if hasattr(value, "icdf") else getattr(value, "name", repr(value))
+        return getattr(value, "name", repr(value))
     arguments = [*map(str, value.args), *(f"{key}={each}" for key, each in value.kwds.items())]
     return f"{value.dist.name}({', '.join(arguments)})"
 
@@ -43,18 +49,38 @@ def discretise(distribution: Any, count: int, tail: float) -> tuple[np.ndarray, 
     """
     from scipy.special import ndtr, ndtri
 
-    family = getattr(distribution, "dist", distribution)
-    if hasattr(family, "xk"):  # a table of values
-        shift = distribution.support()[0] - family.xk[0]
-        return family.xk + float(shift), np.asarray(family.pk, dtype=float)
-    low, high = quantile(distribution, [tail, 1 - tail])
-    if hasattr(family, "pmf") and distribution.pmf(low) > 0 and high - low < 10_000:
+    if hasattr(distribution, "components"):  # a mixture, whose quantiles may jump
+        parts = [discretise(each, count, tail) for each in distribution.components]
+        shares = [share * part[1] for share, part in zip(distribution.weights, parts, strict=True)]
+        return np.concatenate([values for values, _ in parts]), np.concatenate(shares)
+    law, shift = _unshifted(distribution)
+    if hasattr(family := getattr(law, "dist", law), "xk"):  # a table of values
+        return family.xk + shift, np.asarray(family.pk, dtype=float)
+    # Continuous laws have a pmf too, which may recurse without end; their quantiles are not whole.
+    low, *_, high = probes = quantile(law, [tail, 1 / np.pi, 2 / np.pi, 1 - tail])
+    if hasattr(family, "pmf") and high - low < 10_000 and (probes == probes.round()).all():
         values = np.arange(low, high + 1)
-        weights = distribution.pmf(values)
+        weights = law.pmf(values)
     else:
         scores = np.linspace(1, -1, count) * ndtri(tail)
-        values, weights = quantile(distribution, ndtr(scores)), np.exp(-(scores**2) / 2)
-    return values, weights / weights.sum()
+        values, weights = quantile(law, ndtr(scores)), np.exp(-(scores**2) / 2)
+    if not np.isfinite(values @ weights):
+        raise ValueError(
+            f"SciPy gives no finite values for {describe(distribution)} at a probability of "
+            f"{tail:g} from its ends. Truncate it, or choose another distribution."
+        )
+    return values + shift, weights / weights.sum()
+
+
+def _unshifted(distribution: Any) -> tuple[Any, float]:
+    """A discrete law without its loc, and the loc. SciPy's pmf is 0 where k + loc - loc rounds."""
+    family = getattr(distribution, "dist", None)
+    if family is None or not hasattr(family, "pmf"):
+        return distribution, 0.0
+    shapes, rest = distribution.args[: family.numargs], distribution.args[family.numargs :]
+    named = dict(distribution.kwds)
+    shift = named.pop("loc", rest[0] if rest else 0)
+    return family(*shapes, **named), float(shift)
 
 
 def gauss_rule(distribution: Any, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -47,6 +47,10 @@ RESULT_LABELS = (
 )
 
 
+class OneIfEmpty(sympy.Function):
+    """1 where any later argument is 0, and elsewhere the first. No text can name it."""
+
+
 @dataclass(frozen=True)
 class Vocabulary:
     """The names that a text may use, and what each abbreviation stands for."""
@@ -230,6 +234,10 @@ class _Printer(NumPyPrinter):
     def _print_Heaviside(self, step: sympy.Heaviside) -> str:
         function = self._module_format("numpy.heaviside")
         return f"{function}({self._print(step.args[0])}, {float(step.args[1])})"
+
+    def _print_OneIfEmpty(self, guard: OneIfEmpty) -> str:
+        value, *sizes = map(self._print, guard.args)
+        return f"numpy.where({' | '.join(f'({size} == 0)' for size in sizes)}, 1.0, {value})"
 
 
 @functools.lru_cache(maxsize=256)

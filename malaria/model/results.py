@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from malaria.errors import refuse_dates
 from malaria.model import Model, distributions
 
 FORMAT = 1
@@ -18,13 +19,18 @@ MAX_BYTES = 4 * 2**30
 def output_times(times: Any) -> np.ndarray:
     try:
         given = np.asarray(times)
+    except (TypeError, ValueError):
+        given = np.array([])
+    for time in given.flat if given.dtype.kind in "mMO" else ():
+        refuse_dates(time, "A time")
+    try:
         grid = np.array(given, dtype=float) if given.dtype.kind in "iufO" else np.array([])
     except (TypeError, ValueError):
         grid = np.array([])
     if grid.ndim != 1 or not grid.size or not np.isfinite(grid).all():
         raise ValueError(
             "times must be a list of finite numbers, such as np.linspace(0, 100, 101). "
-            "The first is the start."
+            "The first is the start. Convert dates to the days since the first."
         )
     for i in np.flatnonzero(np.diff(grid) <= 0)[:1]:
         raise ValueError(

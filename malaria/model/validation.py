@@ -2,15 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from types import MappingProxyType
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from malaria.errors import excerpt, finite_number, mapping, unknown_name
+from malaria.errors import excerpt, finite_number, is_mapping, mapping, unknown_name
 from malaria.model import distributions, formulas
 from malaria.model.declaration import Declaration, Transition
+from malaria.model.readonly import ReadOnly
 
 
 def normalised_fields(model: Declaration) -> dict[str, Any]:
@@ -27,9 +27,10 @@ def normalised_fields(model: Declaration) -> dict[str, Any]:
         if count > 1:
             raise ValueError(f"{name!r} is declared twice; give one of the two another name.")
 
-    transitions = _sequence(model.transitions, Transition, "transitions", "[Transition(...)]")
-    noise = _sequence(model.noise, Mapping, "noise", "[{'S': '0.1*S'}]")
-    infected = tuple(dict.fromkeys(_sequence(model.infected, str, "infected", "['I']")))
+    transitions = _sequence(model.transitions, _is(Transition), "transitions", "[Transition(...)]")
+    noise = _sequence(model.noise, is_mapping, "noise", "[{'S': '0.1*S'}]")
+    noise = tuple(mapping(terms, "A noise term", "{'S': '0.1*S'}") for terms in noise)
+    infected = tuple(dict.fromkeys(_sequence(model.infected, _is(str), "infected", "['I']")))
     for group in (infected, *noise, *(transition.change for transition in transitions)):
         for name in group:
             if name not in states:
@@ -41,24 +42,29 @@ def normalised_fields(model: Declaration) -> dict[str, Any]:
             raise ValueError(f"The range of {name} must be a pair (low, high), not {pair!r}.")
         ranges[name] = tuple(None if end in (math.inf, -math.inf) else end for end in pair)
 
-    frozen = MappingProxyType
     return {
-        "states": frozen({s: _number(x, f"The initial value of {s}") for s, x in states.items()}),
-        "parameters": frozen({p: _number(x, f"Parameter {p}") for p, x in parameters.items()}),
-        "delays": frozen({name: _delay(name, delay) for name, delay in delays.items()}),
-        "definitions": frozen(definitions),
-        "ranges": frozen(ranges),
+        "states": ReadOnly({s: _number(x, f"The initial value of {s}") for s, x in states.items()}),
+        "parameters": ReadOnly({p: _number(x, f"Parameter {p}") for p, x in parameters.items()}),
+        "delays": ReadOnly({name: _delay(name, delay) for name, delay in delays.items()}),
+        "definitions": ReadOnly(definitions),
+        "ranges": ReadOnly(ranges),
         "transitions": transitions,
         "infected": infected,
-        "noise": tuple(frozen(dict(terms)) for terms in noise),
+        "noise": tuple(map(ReadOnly, noise)),
         "correlation": _correlation(model.correlation, len(noise)),
     }
 
 
-def _sequence(value: Any, kind: type, what: str, example: str) -> tuple[Any, ...]:
-    if isinstance(value, Iterable) and not isinstance(value, kind):
+def _is(kind: type) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, kind)
+
+
+def _sequence(
+    value: Any, is_item: Callable[[Any], bool], what: str, example: str
+) -> tuple[Any, ...]:
+    if isinstance(value, Iterable) and not is_item(value):
         items = tuple(value)
-        if all(isinstance(item, kind) for item in items):
+        if all(map(is_item, items)):
             return items
     raise ValueError(f"{what} must be a list such as {example}, not {excerpt(repr(value))}.")
 

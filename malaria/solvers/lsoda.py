@@ -7,6 +7,7 @@ import numpy as np
 
 from malaria.errors import SolverError
 from malaria.model import Model
+from malaria.model.emptiness import guarded_rates
 from malaria.model.formulas import numeric
 from malaria.solvers import faults
 
@@ -18,7 +19,7 @@ def solve(model: Model, times: np.ndarray, longest: float, rtol: float, atol: fl
     """The solution, of shape (state, time)."""
     from scipy.integrate import LSODA
 
-    evaluate = numeric(tuple(model.rates), (*model.parameters, "t", *model.states))
+    evaluate = numeric(guarded_rates(model), (*model.parameters, "t", *model.states))
     rates_at = partial(evaluate, *model.parameters.values())
     changes = np.array(model.stoichiometry, dtype=float)
 

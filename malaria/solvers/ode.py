@@ -145,7 +145,7 @@ def _refine_heun(
         errors = np.nan_to_num(np.abs(fine - coarse) / 3 / (nearby + atol / rtol), nan=np.inf)
         if (error := errors.max()) <= rtol or is_last:
             break
-        coarse, count = fine, 2 * count
+        coarse, previous, count = fine, values, 2 * count
 
     if error > acceptable:
         state, probe = np.unravel_index(errors.argmax(), errors.shape)
@@ -157,12 +157,15 @@ def _refine_heun(
         if error > 1e-2:
             raise SolverError(message)
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    settings = {"method": "heun", "dt": step, "rtol": rtol, "atol": atol, "error": error}
+    if stepping.jumps and not distributed:  # Richardson's extrapolation, but no change of sign
+        correction = (values - previous) / 3
+        values += np.where(abs(correction) < abs(values), correction, 0)
+    settings = {"method": "heun", "dt": stepping.dt, "rtol": rtol, "atol": atol, "error": error}
     return values[:, :, np.searchsorted(ensemble.times, times)], settings
 
 
 def _run_heun(
     program: Program, stepping: Stepping, first: int, out: np.ndarray, control: np.ndarray
 ) -> dict[str, np.ndarray]:
-    program.run(first, out, control, *stepping.arguments(paths=1))
+    program.run(first, out, control, *stepping.arguments(paths=1), stepping.jumps)
     return {}

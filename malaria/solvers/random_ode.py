@@ -23,7 +23,7 @@ from malaria.solvers.ensemble import Ensemble
 from malaria.solvers.exits import first_exit, warn_of_exits
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
-from malaria.solvers.seeds import chosen_seed
+from malaria.solvers.seeds import Seed, chosen_seed
 
 MAX_NODES = 100
 MAX_SOLUTIONS = 10**8
@@ -38,7 +38,7 @@ def sample_ode(
     distributions: Mapping[str, Any],
     *,
     paths: int = 1,
-    seed: int | None = None,
+    seed: Seed = None,
     rtol: float = 1e-8,
     atol: float = 1e-18,
     summary: bool = False,

@@ -19,7 +19,7 @@ from malaria.solvers.ensemble import Ensemble, Task
 from malaria.solvers.exits import exit_labels, warn_of_exits
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
-from malaria.solvers.seeds import chosen_seed, key_of
+from malaria.solvers.seeds import Seed, chosen_seed, key_of
 from malaria.solvers.stepping import DelayOptions, History, Stepping, plan_steps
 
 POLICIES = {"clip": kernels.CLIP, "allow": kernels.ALLOW, "raise": kernels.RAISE}
@@ -32,7 +32,7 @@ def simulate_sde(
     *,
     dt: float,
     paths: int = 1,
-    seed: int | None = None,
+    seed: Seed = None,
     method: Literal["euler", "milstein"] = "euler",
     negative: Literal["clip", "allow", "raise"] | None = None,
     history: History | None = None,
@@ -56,7 +56,7 @@ def simulate_sde(
             warns. Each state is clipped on its own, so a conserved total can grow.
             A square root of a negative number in the noise counts as 0, and as leaving.
         history: The states before the start: a mapping, or a function of time that returns one.
-            A state that it leaves out stays at its initial value.
+            A state that it leaves out stays at its initial value. It need not end at that value.
         delay_nodes: Quadrature nodes for each distributed delay. The default is 128, 24 or 12 in a
             term with one, two or more of them.
         delay_tail: The probability cut from each end of a distributed delay.

@@ -13,7 +13,7 @@ from malaria.model.refusals import require_counts
 from malaria.solvers.ensemble import Ensemble
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
-from malaria.solvers.seeds import chosen_seed, key_of
+from malaria.solvers.seeds import Seed, chosen_seed, key_of
 
 
 def simulate_ssa(
@@ -21,7 +21,7 @@ def simulate_ssa(
     times: ArrayLike,
     *,
     paths: int = 1,
-    seed: int | None = None,
+    seed: Seed = None,
     summary: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -35,7 +35,8 @@ def simulate_ssa(
         model: A model with whole initial values and changes, and no delays.
         times: Increasing output times. The first is the start.
         paths: How many paths. Path *i* depends only on the seed and *i*.
-        seed: A whole number. Without it one is drawn, and recorded in ``attrs["seed"]``.
+        seed: A whole number, or a NumPy ``Generator`` or ``SeedSequence`` to draw one from.
+            Without it a fresh one is drawn. ``attrs["seed"]`` records the number.
         summary: Keep only the mean and variance (dimension ``statistic``) and ``share_extinct``,
             the share of paths with no one infected. Memory then does not grow with ``paths``.
         workers: How many threads. The default is one a core.

@@ -1,12 +1,13 @@
 """What the fixed-step schemes share: the grid of steps, the history, and the nodes of delays."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from malaria.errors import finite_number, positive_number, unknown_name, whole_number
+from malaria.errors import finite_number, mapping, positive_number, unknown_name, whole_number
 from malaria.model import Model, distributions
 from malaria.model.formulas import numeric
 from malaria.solvers.kernels import LANES
@@ -39,7 +40,9 @@ class DelayOptions:
             raise ValueError(f"delay_tail must lie between 1e-15 and 0.01, not {self.tail}.")
         if not model.delays:
             return {}
-        history = "function" if callable(self.history) else str(self.history or "initial state")
+        history = "function" if callable(self.history) else "initial state"
+        if self.history is not None and not callable(self.history):
+            history = str(_states_given(model.states, self.history) or history)
         nodes = list(self.default_nodes) if self.nodes is None else self.nodes
         return {"history": history, "delay_nodes": nodes, "delay_tail": self.tail}
 
@@ -55,6 +58,7 @@ class Stepping:
     initial: np.ndarray
     before_start: np.ndarray
     nodes: np.ndarray
+    jumps: bool  # whether Heun's method must cross a jump from the history to the initial state
 
     def arguments(self, paths: int) -> tuple[Any, ...]:
         past = np.empty(self.before_start.size * min(paths, LANES))
@@ -66,6 +70,11 @@ def plan_steps(
     model: Model, source: Source, times: np.ndarray, dt: float, paths: int, delays: DelayOptions
 ) -> Stepping:
     dt, start = positive_number(dt, "dt"), float(times[0])
+    jumps = source.scheme == "heun" and _jumps(model, source.delayed, delays.history, start, dt)
+    lengths = [x for x in model.delays.values() if not distributions.is_distribution(x) and x > 0]
+    if jumps and lengths:
+        # With whole steps in the delay, the error falls evenly enough to be extrapolated away.
+        dt = min(lengths) * 2.0 ** math.floor(math.log2(dt / min(lengths)))
     if (count := float(times[-1] - start) / dt) > MAX_STEPS:
         raise ValueError(f"dt = {dt:g} means {count:.3g} steps; the limit is {MAX_STEPS:.0e}.")
     shares, steps = np.modf(_snapped((times - start) / dt, np.abs(times) / dt))
@@ -83,8 +92,8 @@ def plan_steps(
             f"A history of {longest * dt:.3g} time units at dt = {dt:g} takes {size / 2**30:.1f} "
             f"GiB; the limit is {MAX_HISTORY_BYTES // 2**30} GiB. Raise dt or delay_tail."
         )
-    # The ring's last slot is the step before the start.
-    earlier = start + dt * np.arange(-int(longest) - 2, 0)
+    # The ring's last slot is the step before the start. To take a step anew needs one slot more.
+    earlier = start + dt * np.arange(-int(longest) - 2 - jumps, 0)
     return Stepping(
         steps.astype(np.int64),
         shares,
@@ -93,6 +102,7 @@ def plan_steps(
         np.array(list(model.states.values()), dtype=float),
         _history_at(model, source.delayed, delays.history, earlier),
         np.concatenate([[], *(np.append(len(table), table) for table in tables)]),
+        jumps,
     )
 
 
@@ -129,20 +139,34 @@ def _node_table(model: Model, average: Average, dt: float, options: DelayOptions
     return np.vstack([weights, _snapped(lags, lags), factors]).T.copy()
 
 
+def _states_given(states: Mapping[str, float], history: Any) -> dict[str, Any]:
+    example = "{'I': 0}, or a function of time that returns one"
+    given = mapping(history, "history", example)
+    for name in given.keys() - states.keys():
+        raise ValueError(f"In history: {unknown_name(name, states, 'state')}")
+    return given
+
+
 def _history_at(
     model: Model, delayed: tuple[str, ...], history: History | None, times: np.ndarray
 ) -> np.ndarray:
+    initial = dict(model.states)
+
     def row(given: Any, when: str) -> list[float]:
-        if not isinstance(given, Mapping):
-            raise ValueError(
-                "history must be a mapping such as {'I': 0}, or a function of time that returns "
-                f"one, not {given!r}."
-            )
-        for name in given.keys() - model.states.keys():
-            raise ValueError(f"In history: {unknown_name(name, model.states, 'state')}")
-        values = {**model.states, **given}
+        values = initial | _states_given(initial, given)
         return [finite_number(values[name], f"The history of {name}{when}") for name in delayed]
 
     if callable(history):
         return np.array([row(history(t), f" at t = {t:g}") for t in times.tolist()], dtype=float)
     return np.tile(np.array(row({} if history is None else history, "")), (len(times), 1))
+
+
+def _jumps(
+    model: Model, delayed: tuple[str, ...], history: History | None, start: float, dt: float
+) -> bool:
+    """Whether the history keeps its distance from the initial state as the start draws near."""
+    times = np.nextafter(start - dt * np.array([1, 1e-6]), -np.inf)
+    far, near = abs(
+        _history_at(model, delayed, history, times) - [model.states[s] for s in delayed]
+    )
+    return bool((near > 1e-3 * far).any())

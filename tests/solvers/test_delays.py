@@ -1,8 +1,9 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 from malaria import Model, Transition, lyapunov_exponent, simulate_sde, solve_ode
 
@@ -54,8 +55,54 @@ def test_a_history_function_continues_an_exponential():
 
 
 def test_a_history_may_differ_from_the_initial_state():
-    X = solve_ode(LINEAR, [0, 0.5, 1.5], history={"X": 0}, rtol=1e-6).X
-    np.testing.assert_allclose(X, [1, 1, 1.5], rtol=1e-5)
+    """From a history of 0, X waits one delay and then goes on as from a history of 1."""
+    for T in (0, 1e-4, 0.37, 1, math.pi, 10):
+        exact = [method_of_steps(t - T, T) if t > T else 1 for t in TIMES]
+        X = solve_ode(LINEAR.with_values(T=T), TIMES, history={"X": 0}).X
+        np.testing.assert_allclose(X, exact, rtol=3e-8)
+
+
+def test_an_output_at_the_corner_that_a_jump_makes_is_accurate():
+    """Y integrates X = exp(-t) a delay late, and a history of 3 + t before that."""
+    events = [
+        Transition("X", {"X": -1}),
+        Transition("X(t - T)*X(t - U)", {"Y": +1}),
+        Transition("X(t - T)", {"Z": +1}),
+    ]
+    model = Model({"X": 1, "Y": 1, "Z": 1}, {}, events, delays={"T": 1, "U": 0.5})
+
+    def past(t):
+        return 3 + t if t < 0 else math.exp(-t)
+
+    for T, U in np.random.default_rng(1).uniform(0.2, 0.6, (2, 2)):
+        times = np.sort([0, T - 1e-5, T, T + 1e-5, U, 3])
+        delayed = model.with_values(T=T, U=U)
+        result = solve_ode(delayed, times, history=lambda t: {"X": past(t)})
+        for name, lags in ("Y", [T, U]), ("Z", [T]):
+            rate = lambda t: math.prod(past(t - lag) for lag in lags)  # noqa: B023, E731
+            exact = [1 + integrate.quad(rate, 0, end, points=lags)[0] for end in times]
+            np.testing.assert_allclose(result[name], exact, rtol=3e-8)
+
+
+def test_a_fixed_infectious_period_returns_every_case():
+    events = [
+        Transition("S*I/2000", {"S": -1, "I": +1}),
+        Transition("S(t - T)*I(t - T)/2000", {"I": -1}),
+    ]
+    model = Model({"S": 990, "I": 10}, {}, events, delays={"T": 4})
+    I = solve_ode(model, [0, 5000], history=pd.Series({"I": 0})).I
+    assert float(I[-1]) == pytest.approx(10, rel=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore:The rate of")  # the chain is written as net flows
+def test_a_gamma_delay_after_a_jump_is_a_chain_that_starts_empty():
+    states, events = chain("Y", "X", 4, 2.0, 0.0)
+    events += [Transition("Y3", {"X": +1}), Transition("X/2", {"X": -1})]
+    exact = solve_ode(Model({"X": 1.0, **states}, {}, events), TIMES).X
+    model = LINEAR.with_values(T=stats.gamma(4, scale=0.5), d=0.5)
+    result = solve_ode(model, TIMES, history={"X": 0})
+    np.testing.assert_allclose(result.X, exact, rtol=3e-5)
+    assert result.attrs["dt"] > 5e-4
 
 
 def chain(name, source, stages, rate, start):
@@ -99,7 +146,10 @@ def test_nested_gamma_delays_with_survival_are_two_chains():
         stats.lognorm(0.5),
         stats.gamma(0.5),
         stats.poisson(2),
+        stats.poisson(3, loc=0.1),
         stats.Uniform(a=1, b=2),
+        stats.truncate(stats.Normal(mu=5, sigma=1), lb=0),
+        stats.exp(stats.Normal(mu=0, sigma=0.4)),
         stats.rv_discrete(values=([0.5, 2.25], [0.3, 0.7])),
     ],
 )

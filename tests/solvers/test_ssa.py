@@ -105,6 +105,24 @@ def test_a_capacity_is_reached_exactly():
     assert (final(one_event("X*(1 - X/K)", +1, 1, K=49), [0, 1e30], paths=10) == 49).all()
 
 
+def test_a_bounded_rate_may_touch_the_edge_of_a_root_or_a_pole():
+    """Each term is counted in a state of its own, so that one model serves for all."""
+    rates = {
+        "abs(sin(t))**p": lambda t: abs(np.sin(t)) ** 2.5,
+        "sqrt(1 + 2*sin(t)*cos(t))": lambda t: abs(np.sin(t) + np.cos(t)),
+        "1/(1 + (2/t)**p)": lambda t: t**2.5 / (t**2.5 + 2**2.5),
+        "exp(-1/abs(cos(t)))": lambda t: np.exp(-1 / abs(np.cos(t))),
+    }
+    events = [Transition(rate, {f"X{i}": +1}) for i, rate in enumerate(rates)]
+    model = Model({f"X{i}": 0 for i in range(len(rates))}, {"p": 2.5}, events)
+    result = simulate_ssa(model, [0, 4], paths=1000, seed=1)
+    for name, rate in zip(model.states, rates.values(), strict=True):
+        mean = integrate.quad(rate, 0, 4, limit=200)[0]
+        assert float(result[name][:, -1].mean()) == pytest.approx(
+            mean, abs=4 * (mean / 1000) ** 0.5
+        )
+
+
 def test_a_rate_may_be_undefined_after_the_end():
     assert_follows(final(one_event("sqrt(1 - t)", +1, 0), [0, 1]), stats.poisson(2 / 3).pmf)
 
@@ -115,6 +133,7 @@ def test_a_rate_may_be_undefined_after_the_end():
         (one_event("2.5 - X", +1, 0), r"'event'.* is negative \(-0.5\) at t = .* X = 3"),
         (one_event("1 - t", +1, 0), r"'event'.* is negative .* at t = 1"),
         (one_event("X/(X - 1)", -1, 3), r"'event'.* is infinite at t = .* X = 1"),
+        (one_event("sqrt((t - 5)**2 - 1e-4)/99", +1, 0), r"'event'.* is NaN at t = 4\.99"),
         (one_event("b", -1, 2, b=1), r"'event'.* takes X to -1, outside \[0, inf\], at t = "),
         (one_event("b*X", +1, 1, b=1), "more than max_events"),
         (one_event("1/(1 - t)", +1, 0), r"'event'.* at t = 1,"),

@@ -13,6 +13,7 @@ import sympy
 from malaria.analysis import totals
 from malaria.errors import describe_state
 from malaria.model import Model, formulas
+from malaria.model.emptiness import guarded_rates
 from malaria.model.formulas import symbols
 from malaria.model.ranges import limit_values, limits
 from malaria.model.refusals import require_autonomous, require_counts
@@ -213,7 +214,7 @@ class StateSpace:
 
     def _rates(self, counts: np.ndarray) -> np.ndarray:
         names = (*self.names, *self.model.parameters)
-        rates_at = formulas.numeric(tuple(self.model.rates), names)
+        rates_at = formulas.numeric(guarded_rates(self.model), names)
         rates = rates_at(*self._values(counts).values())
         # 1 - 49*(1/49) is 1e-16, not 0. A rate that changes sign within round-off is zero.
         sizes = abs(np.nan_to_num(rates, posinf=0, neginf=0))

@@ -1,4 +1,9 @@
-"""Interval arithmetic: bounds on a rate over a window of time, for exact thinning."""
+"""Interval arithmetic: bounds on a rate over a window of time, for exact thinning.
+
+Bounds are too wide, so they may leave the domain of a root, or cross a pole, where the rate only
+touches its edge. That doubt shortens the window, so that a rate which is undefined gets seen.
+Within a short window the doubt is dropped, and the bounds hold wherever the rate is defined.
+"""
 
 import math
 
@@ -8,6 +13,11 @@ from malaria.solvers.kernels import primitives
 from malaria.solvers.kernels.primitives import greatest, inline, least
 
 Interval = tuple[float, float]
+
+
+@inline
+def is_short(t: float, length: float) -> bool:
+    return length < 1e-5 * (1 + abs(t))
 
 
 @inline
@@ -35,6 +45,27 @@ def power(a: Interval, exponent: float) -> Interval:
     if a[0] < 0 < a[1] and exponent > 0 and low > 0:  # an even power, across its minimum
         return 0.0, high
     return low, high
+
+
+@inline
+def power_within(a: Interval, exponent: float, window: Interval) -> Interval:
+    if not (a[0] <= 0 <= a[1] and is_short(window[0], window[1] - window[0])):
+        return power(a, exponent)
+    low, high = power((a[0] if exponent == np.floor(exponent) else 0.0, a[1]), abs(exponent))
+    if exponent >= 0:
+        return low, high
+    return 1 / abs(high) if low >= 0 else -np.inf, np.inf
+
+
+@inline
+def absolute(a: Interval, negated: Interval, window: Interval) -> Interval:
+    low, high = max(a, negated)
+    return greatest(low, 0.0) if is_short(window[0], window[1] - window[0]) else low, high
+
+
+@inline
+def one_if(condition: bool, a: Interval) -> Interval:
+    return (1.0, 1.0) if condition else a
 
 
 @inline

@@ -40,7 +40,7 @@ def for_ssa(equations: Equations) -> Source:
 
     if depends_on_time := equations.rates.has(TIME):
         body = [*writer.load("STATE"), "lowest, bound = 0.0, 0.0"]
-        for rate in equations.rates:
+        for rate in writer.rates:
             body.append(f"low, high = {writer.print.interval(rate)}")
             body.append("lowest, bound = least(lowest, low), bound + high")
         writer.define("rate_bounds(w, lane, window)", [*body, "return lowest, bound"])
@@ -104,14 +104,15 @@ def _write_noise(
 
     show.radicands = []
     entries = sorted(g.todok())
-    body += [f"g{i}_{j} = {show(writer.averaged(g[i, j]))}" for i, j in entries]
+    body += [f"g{i}_{j} = {show(writer.prepared(g[i, j]))}" for i, j in entries]
     for i in range(len(states)):
         terms = [f"g{i}_{j} * dW{j}" for j in noises if g[i, j] != 0]
         for k in noises if milstein else ():
             for m, j in entries:
                 if (slope := g[i, k].diff(states[m])) != 0:
                     # Where the noise vanishes so does this term, though a root's slope is infinite.
-                    along = f"select(g{m}_{j} == 0, 0.0, g{m}_{j} * {show(slope)})"
+                    along = f"g{m}_{j} * {show(writer.prepared(slope))}"
+                    along = f"select(g{m}_{j} == 0, 0.0, {along})"
                     terms.append(f"0.5 * {along} * (dW{j} * dW{k} - {show(rho[j, k])} * h)")
         body.append(f"{cell('NOISE', i)} = {' + '.join(terms) or '0.0'}")
     real = [f"({radicand} >= 0)" for radicand in dict.fromkeys(show.radicands)]
@@ -123,7 +124,7 @@ def _write_noise(
 def for_heun(equations: Equations) -> Source:
     writer = Writer(equations)
     writer.write_drift()
-    writer.write_look_back()
+    writer.write_look_back(staged=True)
     return writer.finish("heun", DRIFT=len(equations.states))
 
 

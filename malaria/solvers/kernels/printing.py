@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 
 import sympy
 
-from malaria.model.formulas import TIME
+from malaria.model.formulas import TIME, OneIfEmpty
 
 CALLS = {
     sympy.exp: "math.exp",
@@ -57,9 +57,14 @@ class Printer:
             return f"{'least' if e.func is sympy.Min else 'greatest'}({self.folded(e)})"
         if e.func is sympy.Heaviside:
             return f"heaviside({self(e.args[0])}, {float(e.args[1])})"
+        if e.func is OneIfEmpty:
+            return f"select({self.is_empty(e)}, 1.0, {self(e.args[0])})"
         if e.func in CALLS:
             return f"{CALLS[e.func]}({self(e.args[0])})"
         raise ValueError(f"The solvers cannot evaluate {e.func.__name__}, in {e}.")
+
+    def is_empty(self, guard: OneIfEmpty) -> str:
+        return " | ".join(f"({self(size)} == 0)" for size in guard.args[1:])
 
     def folded(self, e: sympy.Expr) -> str:
         return f"{self(e.args[0])}, {self(e.func(*e.args[1:], evaluate=False))}"
@@ -92,9 +97,13 @@ class Printer:
         if not e.has(TIME):
             return f"({self(e)}, {self(e)})"
         if e.is_Pow and not e.exp.has(TIME):
-            return f"intervals.power({self.interval(e.base)}, {self(e.exp)})"
+            return f"intervals.power_within({self.interval(e.base)}, {self(e.exp)}, window)"
         if e.is_Pow:
             return self.interval(sympy.exp(e.exp * sympy.log(e.base), evaluate=False))
+        if e.func is OneIfEmpty:
+            return f"intervals.one_if({self.is_empty(e)}, {self.interval(e.args[0])})"
+        if e.func is sympy.Max and len(e.args) == 2 and e.args[0] + e.args[1] == 0:
+            return f"intervals.absolute({', '.join(map(self.interval, e.args))}, window)"
         self(e)  # refuses an unknown function
         name = {"Mul": "multiply"}.get(e.func.__name__, e.func.__name__.lower())
         if e.is_Add or e.is_Mul or e.func in (sympy.Min, sympy.Max):

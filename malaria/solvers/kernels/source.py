@@ -7,6 +7,7 @@ from textwrap import indent
 import sympy
 from sympy.core.function import AppliedUndef
 
+from malaria.model.emptiness import guarded
 from malaria.model.formulas import TIME
 from malaria.solvers.kernels import LANES
 from malaria.solvers.kernels.printing import Printer, index_in
@@ -69,13 +70,17 @@ class Writer:
         self.print = Printer(
             self.variables, lambda fixed: cell("CONSTANT", index_in(self.constants, fixed))
         )
-        self.rates = tuple(map(self.averaged, equations.rates))
+        self.rates = tuple(map(self.prepared, equations.rates))
 
     def define(self, signature: str, body: Iterable[str], kind: str = "inline") -> None:
         self.functions.append(f"@{kind}\ndef {signature}:\n{indent(chr(10).join(body), '    ')}")
 
     def load(self, rows: str) -> list[str]:
         return [f"x{i} = {cell(rows, i)}" for i in range(len(self.equations.states))]
+
+    def prepared(self, e: sympy.Expr) -> sympy.Expr:
+        """A rate or a term of the noise as it is to be evaluated."""
+        return self.averaged(guarded(e, self.equations.states))
 
     def averaged(self, e: sympy.Expr) -> sympy.Expr:
         """The expectation of e over the delays, with each integral replaced by an AVERAGE row."""
@@ -102,9 +107,13 @@ class Writer:
             body.append(f"{cell('into', i)} = {' + '.join(flows) or '0.0'}")
         self.define("drift(w, lane, t, at, into)", body)
 
-    def write_look_back(self) -> None:
-        """Store the present in the history and fill the AVERAGE rows. Call this last."""
-        loops = [line for k, e in enumerate(self.integrands) for line in self._average_loop(k, e)]
+    def write_look_back(self, staged: bool = False) -> None:
+        """Store the present in the history and fill the AVERAGE rows. Call this last.
+
+        If `staged`, the function also takes what Heun's method needs to cross a jump in the past.
+        """
+        terms = enumerate(self.integrands)
+        loops = [line for k, e in terms for line in self._average_loop(k, e, staged)]
         names = [state.name for state in self.equations.states]
         body = [f"slot, stride, node = step % length, {len(self.delayed)} * lanes, 0"]
         for d, name in enumerate(self.delayed):
@@ -112,10 +121,11 @@ class Writer:
             body.append(
                 f"for lane in range(lanes): past[slot*stride + {d}*lanes + lane] = {present}"
             )
-        signature = "look_back(w, lanes, t, at, past, step, length, nodes)"
+        more = ", jumps, stage, reach" if staged else ""
+        signature = f"look_back(w, lanes, t, at, past, step, length, nodes{more})"
         self.define(signature, body + loops if loops else ["pass"], "pasted")
 
-    def _average_loop(self, k: int, integrand: sympy.Expr) -> list[str]:
+    def _average_loop(self, k: int, integrand: sympy.Expr, staged: bool) -> list[str]:
         lags: list[sympy.Expr] = []
         factors: list[sympy.Expr] = []
         variables = dict(self.variables)
@@ -128,15 +138,22 @@ class Writer:
 
         columns = ["weight", *(f"lag{i}" for i in range(len(lags)))]
         columns += [f"c{i}" for i in range(len(factors))]
+        reads = range(len(lags))
+        places = [f"place{i} = history.locate(lag{i}, slot, length, stride)" for i in reads]
+        if staged:
+            places += [
+                "if jumps:",
+                "    scale, base = 1.0, step - stage",
+                *(f"    place{i} = history.unblended(place{i}, lag{i}, step)" for i in reads),
+                *(f"    scale = history.weight(lag{i} - base, stage, reach, scale)" for i in reads),
+                "    weight *= scale",
+            ]
         return [
             f"for lane in range(lanes): {cell('AVERAGE', k)} = 0.0",
             "count, node = int(nodes[node]), node + 1",
             "for _ in range(count):",
             *(f"    {name} = nodes[node + {i}]" for i, name in enumerate(columns)),
-            *(
-                f"    place{i} = history.locate(lag{i}, slot, length, stride)"
-                for i in range(len(lags))
-            ),
+            *(f"    {line}" for line in places),
             f"    node += {len(columns)}",
             "    for lane in range(lanes):",
             *(f"        {line}" for line in self.load("at")),

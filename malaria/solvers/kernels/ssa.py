@@ -18,6 +18,7 @@ from malaria.solvers.kernels import (
     STOP,
     TOO_LONG,
 )
+from malaria.solvers.kernels.intervals import is_short
 from malaria.solvers.kernels.primitives import (
     Floats,
     Words,
@@ -57,7 +58,7 @@ def propose_by_thinning(w: Floats, lane: int) -> None:
     while True:
         lowest, bound = model.rate_bounds(w, lane, (t, t + window))
         # Short windows wherever a rate may be negative, so that one which is gets seen.
-        surely_valid = lowest >= 0 or window < 1e-5 * (1 + abs(t))
+        surely_valid = lowest >= 0 or is_short(t, window)
         if (surely_valid and bound * window <= CANDIDATES_A_WINDOW) or t + window == t:
             break
         window /= 2

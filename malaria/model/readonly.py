@@ -1,0 +1,35 @@
+"""The mappings that a model gives back."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+
+class ReadOnly(Mapping[str, Any]):
+    """Like ``types.MappingProxyType``, which can be neither pickled nor deep-copied."""
+
+    def __init__(self, items: Mapping[str, Any]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __reversed__(self) -> Iterator[str]:
+        return reversed(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __or__(self, other: Mapping[str, Any]) -> dict[str, Any]:
+        return {**self._items, **other}
+
+    def __ror__(self, other: Mapping[str, Any]) -> dict[str, Any]:
+        return {**other, **self._items}
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+    def copy(self) -> dict[str, Any]:
+        return dict(self._items)
