@@ -38,7 +38,7 @@ diffusion:
 dies-out:
   where: Section 2.1
   what: Malaria dies out
-  printed: With the paper's parameter values, the disease is being removed from the population.
+  printed: With the paper's parameter values, infection disappears.
   importance: 3
   evidence: The deterministic model
   control: The same model with $\eta = 8$
@@ -279,7 +279,7 @@ almost-extinct:
 most-random:
   where: Section 6
   what: $S_h$ varies most
-  printed: $S_h$ stands out for its high level of randomness.
+  printed: $S_h$ varies strongly between solutions, more than the other states.
   importance: 2
   evidence: figure-5
   control: Only $k$, $m$ and $\omega$ are random

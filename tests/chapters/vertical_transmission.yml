@@ -3,7 +3,7 @@
 quick: {samples: 100, paths: 20}
 extreme:
   - set: {eta: 0, spread: 0, noise: 0, samples: 1, paths: 1}
-    says: [malaria dies out, "no path takes $S_h$ above 1", less than once in a billion]
+    says: [malaria dies out, "no path takes $S_h$ above 1", in under one draw in a billion]
     never_says: [malaria persists, no result with these values, The three largest variances]
   - set: {eta: 20, spread: 1, noise: 2}
     says:
