@@ -116,8 +116,8 @@ theorem-4-1:
   where: Theorem 4.1
   what: Enough noise ends malaria
   printed: >-
-    With noise on every rate, and $\sigma_\beta^2$ so large that $Q > 0$, a positive solution has
-    an exponent of at most $-Q$, so malaria dies out.
+    With noise on every rate, if $Q = \mu + d + \alpha + \sigma_I^2/2 - \beta^2/(2\sigma_\beta^2)$ is
+    positive, a positive solution has an exponent of at most $-Q$, so malaria dies out.
   evidence: rule-at-zero
   importance: 3
   note: >-
@@ -161,7 +161,8 @@ lemma-5-2:
   what: How fast malaria dies out
   printed: >-
     With no noise on the death rates and any $\sigma_\beta \ge 0$, a positive solution with
-    $B/(\mu + d) \le N \le B/\mu$ has an exponent of at most $-k\,(1 - R_0^*\,p)$.
+    $B/(\mu + d) \le N \le B/\mu$ has an exponent of at most $-k\,(1 - R_0^*\,p)$, where
+    $k = \mu + d + \alpha$ and $p$ is the parasite's survival probability.
   evidence: decay-rate
   importance: 3
   control: A case above the threshold
@@ -171,8 +172,7 @@ lemma-5-2:
   finding: Below the threshold, the delay can make malaria fade much more slowly than the stated rate.
   survives: >-
     Without noise and with constant delays, the exponent is at most the real root of
-    $r = -k + k R_0^*\,p\,e^{-r\tau}$, which is negative if $R_0^*\,p < 1$. Here $k = \mu + d + \alpha$,
-    $p$ is the survival probability and $\tau = T_1 + T_2$.
+    $r = -k + k R_0^*\,p\,e^{-r\tau}$, which is negative if $R_0^*\,p < 1$. Here $\tau = T_1 + T_2$.
   support: argument
 ratio-bound:
   where: Equation (5.12)
@@ -191,7 +191,7 @@ theorem-5-1:
   what: The survival threshold
   printed: >-
     With no noise on the death rates, a positive solution with $B/(\mu + d) \le N \le B/\mu$ dies out
-    exponentially if $R_0^*\,p < 1$, even when $R_0^* > 1$.
+    exponentially if the parasite's survival probability $p$ is below $1/R_0^*$, even when $R_0^* > 1$.
   evidence: The threshold holds, but the rate is too fast
   importance: 3
   control: The same just above the threshold
