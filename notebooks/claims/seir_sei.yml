@@ -122,7 +122,7 @@ R0:
     We test the values of Figure 1. The geometric mean belongs to a disease that alternates between
     two hosts.
   finding: The reproduction number of the printed model is the larger of its two numbers, not their geometric mean.
-  survives: For system (1), $R_0 = \max(R_{0H}, R_{0V})$.
+  survives: For system (1) with $\delta \ge \psi$, $R_0 = \max(R_{0H}, R_{0V})$.
   support: argument
 threshold:
   where: Basic reproduction number
@@ -135,7 +135,7 @@ threshold:
   control: Figure 1 with a tenth of both infection rates
   note: We test Figure 1 with a hundredth of $\beta_V$.
   finding: Infection can persist among humans although the paper's $R_0$ is below 1.
-  survives: The disease-free state is stable if both $R_{0H}$ and $R_{0V}$ are below 1.
+  survives: The disease-free state is stable if both $R_{0H}$ and $R_{0V}$ are below 1 and $\delta \ge \psi$.
   support: argument
 invasion:
   where: Basic reproduction number
@@ -143,8 +143,10 @@ invasion:
   evidence: thresholds
   printed: If the rates are positive and $R_0 > 1$, the disease-free state is unstable.
   importance: 2
-  control: The cases of the same grid in which both numbers are below 1
-  note: If the geometric mean exceeds 1, so does the larger of the two numbers.
+  control: Figure 1 with a tenth of both infection rates
+  note: >-
+    If the geometric mean exceeds 1, so does the larger of the two numbers. We test a case in which
+    only one of them does, Figure 1 with a tenth of $\beta_H$.
   finding: The disease-free state is unstable whenever the paper's $R_0$ exceeds 1.
 endemic:
   where: Endemic equilibrium
@@ -211,10 +213,10 @@ free-global:
   note: >-
     The analysis claims this whatever $R_0$ is. We test the narrower claim of the Results, on Figure 1
     with a hundredth of $\beta_V$.
-  finding: The disease-free state attracts all solutions when both reproduction numbers are below 1; their mean is not enough.
+  finding: Global stability of the disease-free state needs both reproduction numbers to be at most 1; their mean is not enough.
   survives: >-
     The statement holds if both $R_{0H}$ and $R_{0V}$ are at most 1 and $\delta \ge \psi$, and the
-    paper's own function proves it.
+    paper's own function proves it with suitable weights.
   support: argument
 free-V:
   where: Stability analysis and Results
@@ -227,7 +229,7 @@ free-V:
   note: We allow any positive constant weights, and test Figure 1 with a hundredth of $\beta_V$.
   survives: >-
     With suitable weights, $\dot V \le 0$ in the feasible region if both $R_{0H}$ and $R_{0V}$ are at
-    most 1.
+    most 1 and $\delta \ge \psi$.
   support: argument
 endemic-V:
   where: Results
@@ -433,6 +435,6 @@ chance-extinction:
     Noise shifts the effective threshold, so that the disease can die out where the deterministic model
     predicts persistence.
   importance: 3
-  control: A community of 1,000
+  control: The community of Figure 1
   note: We restore recruitment, simulate the events exactly, and ask whether most runs lose the infection.
   finding: Chance does end epidemics above the threshold, in small communities.
