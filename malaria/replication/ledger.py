@@ -31,11 +31,22 @@ class Ledger:
     def in_use(self) -> bool:
         return bool(self._entries)
 
-    def entry(self, id: str) -> Entry:
+    @property
+    def checked(self) -> set[str]:
+        return set(self._judgements)
+
+    def lacks_any(self, ids: set[str]) -> bool:
+        """Whether one of these claims is in the file and has not been checked."""
+        return any(id in self._read() for id in ids - self.checked)
+
+    def _read(self) -> dict[str, Entry]:
         if not self._entries:
             self._path = claims_file.find(self._name)
             self._entries = claims_file.read(self._path)
-        if id not in self._entries:
+        return self._entries
+
+    def entry(self, id: str) -> Entry:
+        if id not in self._read():
             unknown = unknown_name(id, self._entries, "claim").split(" Choose from")[0]
             raise ValueError(f"{self._path}: {unknown} Add it to the file, or correct the id.")
         return self._entries[id]
@@ -72,12 +83,10 @@ class Ledger:
         if get_ipython():
             display({"text/html": self._boxes[id]}, raw=True, display_id=self._display_id(id))
 
-    def unchecked(self) -> list[Entry]:
-        return [entry for id, entry in self._entries.items() if id not in self._judgements]
-
     def close(self, exhibits: Collection[str]) -> list[dict[str, Any]]:
         """Every claim, in the order of the file. One that was never checked is an error."""
-        if not self._rerun and (unchecked := self.unchecked()):
+        unchecked = [entry for id, entry in self._entries.items() if id not in self._judgements]
+        if unchecked and not self._rerun:
             others = ", ".join(entry.id for entry in unchecked[1:6])
             raise unchecked[0].error(
                 "the notebook never checks it. Call record.check for it, or remove it from the "

@@ -29,7 +29,8 @@ from .project import FORMAT, RUN_FOLDER, SITE
 from .slider import slider_figure, slider_outputs, slider_shows
 
 _ID = re.compile(r"[a-z][a-z0-9]*(-[a-z0-9]+)*")
-_started: set[str] = set()
+# The parameters and checked claims with which each record last finished in this kernel.
+_finished: dict[str, tuple[dict[str, Any], set[str]]] = {}
 
 
 class Record:
@@ -64,9 +65,6 @@ class Record:
         self._parameters = _plain(given)
         self._unusual = [key for key in usual if self._parameters[key] != usual[key]]
         self._changed = [key for key in self._unusual if key in theirs]
-        # In a live kernel, a record that replaces another has missed the cells that ran before.
-        self._restarted = bool(shell) and RUN_FOLDER not in os.environ and name in _started
-        _started.add(name)
         self._ledger = Ledger(name, rerun=self.rerun, judging=not self._changed)
         self._entries: dict[str, dict[str, Any]] = {"claims": {}, "figures": {}, "tables": {}}
         self._files: dict[str, bytes] = {}
@@ -265,7 +263,9 @@ class Record:
         `verdict` is our answer in a few sentences of Markdown. It fills the place that `opening`
         kept at the top of the chapter.
         """
-        if self._restarted and self._ledger.unchecked():
+        # A reader who runs the record's own cell again has an empty record, and is told so.
+        parameters, checked = _finished.get(self.name, (None, set()))
+        if parameters == self._parameters and self._ledger.lacks_any(checked):
             markup.say("Some cells have not run since the record was started. Choose *Run All*.")
             return
         shown = self._entries["figures"] | self._entries["tables"]
@@ -285,6 +285,8 @@ class Record:
             | {kind: list(entries.values()) for kind, entries in self._entries.items()}
             | {"claims": claims}
         )
+        if get_ipython():
+            _finished[self.name] = self._parameters, self._ledger.checked
         tally = markup.tally(claims) if claims and not self._changed else ""
         tally = markup.paragraphs(self._notice(has_claims=bool(claims))) + tally
         if get_ipython():

@@ -34,6 +34,7 @@ def test_every_cell_can_be_run_again_and_shows_the_same(name, tmp_path, monkeypa
 
     def run(cells):
         for index, cell in cells:
+            client.clear_display_id_mapping(index)
             client.execute_cell(cell, index)
         return baseline(json.loads(results.read_bytes()) | {"page": wording.passages(notebook)})
 
@@ -41,8 +42,10 @@ def test_every_cell_can_be_run_again_and_shows_the_same(name, tmp_path, monkeypa
         first = run(code)
         # Backwards, so that each cell meets whatever the later ones have left behind.
         again = run([*code[: start - 1 : -1], code[-1]])
-        run([*code[:start], code[-1]])
+        # Starting the record again must not leave a paper with results that have no claims.
+        restarted = run([*code[:start], code[-1]])
     changes = compare(first, again)
+    assert [key for key in first if key.startswith("claim") and key not in restarted] == []
     assert changes.numbers == changes.wording == []
 
 
