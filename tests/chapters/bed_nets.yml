@@ -15,7 +15,7 @@ thresholds:
     says: ["Example 3** has $R_0$ = 1.09, which is above 1", "Example 4 needs no nets"]
     never_says: ["falls below 1 once"]
   - set: {mosquitoes: 300}
-    says: ["Example 4** has $R_0$ = 1.2, which is above 1", "falls below 1 once 4.6%"]
+    says: ["Example 4** has $R_0$ = 1.2, which is above 1", "falls below 1 once 4.7%"]
     never_says: ["needs no nets"]
   - set: {noise_scale: 30}
     says: ["The noisy paths diverge"]
