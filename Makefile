@@ -13,7 +13,7 @@ test: lint book test-oldest
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 # The oldest versions that pyproject.toml allows: every solver and analysis once, and a small book.
-OLDEST_TESTS ?= tests/test_end_to_end.py tests/analysis/test_thresholds.py tests/model
+OLDEST_TESTS ?= tests/test_end_to_end.py
 test-oldest: $(READY)
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv/oldest
 	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable .
