@@ -82,7 +82,7 @@ thresholds:
 inevitable:
   where: Abstract and Section 3.2
   what: Infection grows above the threshold
-  printed: If $R_0 > 1$, the number of infected people grows and an outbreak follows.
+  printed: If $R_0 > 1$, the number of infected people grows, and an outbreak is certain.
   importance: 2
   control: Immunity of 0.9, where $R_0 < 1$
   note: >-
@@ -185,8 +185,8 @@ outbreak-k-05:
   printed: 0.88989
   evidence: outbreak-probabilities
   note: >-
-    The change that recovers the other six leaves one unit in the last digit here. Cutting that
-    digit would recover it, but the other entries are not all cut.
+    The change that recovers the other six leaves one unit in the last digit here. The authors may
+    have cut that digit, although they rounded other entries.
 outbreak-k-06: {where: Table 2, what: Outbreak probability at $k = 0.6$, printed: 0.90765, evidence: outbreak-probabilities}
 
 time-k-03: {where: Table 2, what: Years to extinction at $k = 0.3$, printed: 5.07e11, evidence: solver-error, note: Probably round-off.}
@@ -230,7 +230,7 @@ bias-prolongs:
   what: Bias makes the infection last longer
   printed: In Scenario 1, with $k$ from 0.3 to 0.6, the mean time to extinction rises with $k$.
   importance: 3
-  control: Stronger bias, with $k$ from 0.7 to 1
+  control: The trend fails for stronger bias, with $k$ from 0.7 to 1
 bias-and-prevalence:
   where: Figure 4 and Section 5
   what: Bias shifts the infection from people to mosquitoes
@@ -238,7 +238,7 @@ bias-and-prevalence:
     In Scenario 1, with $\theta = 0.3$, a larger $k$ gives fewer infectious people and more
     infectious mosquitoes.
   importance: 3
-  control: The same four values of $k$, with $\theta = 0.8$
+  control: The trend fails for the same four values of $k$ with $\theta = 0.8$
 growth:
   where: Figure 2 and Section 5
   what: Bias speeds up the start
@@ -316,8 +316,8 @@ mean-h-theta-09:
     At the highest immunity, a surviving epidemic holds over twice as many infectious people as
     printed.
   note: >-
-    All the printed means and modes fit a chain whose last infectious mosquito cannot die. We found
-    it by trying about 20 variants, so it is a likely cause and not a proved one.
+    All the printed means and modes fit a chain in which a mosquito cannot die when it is the only
+    case left. We found it by trying about 20 variants, so it is a likely cause, not a proved one.
 
 mean-v-theta-0: {where: Figure 7, what: Mean number of infectious mosquitoes at $\theta = 0$, printed: 27.1}
 mean-v-theta-05: {where: Figure 7, what: Mean number of infectious mosquitoes at $\theta = 0.5$, printed: 23.0}
@@ -341,7 +341,13 @@ trend-theta:
     In Scenario 2, $R_0$, the probability of an outbreak and the mean time to extinction all fall
     as $\theta$ rises.
   importance: 3
+  control: The trend fails with rising $k$ in place of rising immunity
+growth-theta:
+  where: Section 5
+  what: Immunity slows the spread
+  printed: In Scenario 2, infections rise more slowly when $\theta$ is larger.
   control: Rising $k$ in place of rising immunity
+  evidence: figure-5
 immunity-and-prevalence:
   where: Figure 7 and Section 5
   what: Immunity lowers the level of infection
@@ -371,8 +377,8 @@ downturn-6:
   printed: The plotted time dips at several starts, and then rises again.
   control: Each start against the one with a person fewer and no mosquito
   note: >-
-    The sentence singles out the starts with no infectious mosquito. We take these to be the places
-    of the dips, as in the paper's account of Figure 3, and test (1, 0), (2, 0) and (3, 0).
+    Read literally, the sentence excludes the starts with no infectious mosquito. We take it to mean
+    that the dips are there, as in the paper's account of Figure 3, and test (1, 0), (2, 0) and (3, 0).
 
 # The conclusion
 

@@ -5,10 +5,10 @@ extreme:
   # With one person there is nobody to prefer, so bias cannot lower the number of cases.
   - set: {N_h: 1, N_v: 1, paths: 1}
     says: [infectious people does not fall, "is 0.805, which is below the threshold"]
-    never_says: [infectious people falls, which is above the threshold, lasts 0.99 years, all 32]
+    never_says: [infectious people falls, which is above the threshold, the other 29]
   - set: {N_h: 10, N_v: 120}
     says: [infectious people falls, "is 9.66, which is above the threshold"]
-    never_says: [which is below the threshold, times too short, should be 2.52]
+    never_says: [which is below the threshold, times too short, → 2.52]
 thresholds:
   - set: {N_v: 62}
     says: ["is 0.998, which is below the threshold"]
