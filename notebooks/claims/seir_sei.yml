@@ -119,8 +119,8 @@ R0:
     With positive rates, $R_0$, the largest eigenvalue of $K = FM^{-1}$, is $\sqrt{R_{0H} R_{0V}}$.
   importance: 2
   note: >-
-    We test the values of Figure 1. The geometric mean belongs to a disease that alternates between
-    two hosts.
+    We test the values of Figure 1. The paper's definition and both its eigenvalues are right. Only the
+    last step fails, since a geometric mean belongs to a disease that alternates between two hosts.
   finding: The reproduction number of the printed model is the larger of its two numbers, not their geometric mean.
   survives: For system (1) with $\delta \ge \psi$, $R_0 = \max(R_{0H}, R_{0V})$.
   support: argument
@@ -133,7 +133,9 @@ threshold:
     and the disease disappears.
   importance: 3
   control: Figure 1 with a tenth of both infection rates
-  note: We test Figure 1 with a hundredth of $\beta_V$.
+  note: >-
+    The statement follows directly on the formula, so we use that $R_0$. With $\delta \ge \psi$ it is true
+    of the largest eigenvalue, by which the paper defines $R_0$. We test Figure 1 with a hundredth of $\beta_V$.
   finding: Infection can persist among humans although the paper's $R_0$ is below 1.
   survives: The disease-free state is stable if both $R_{0H}$ and $R_{0V}$ are below 1 and $\delta \ge \psi$.
   support: argument
@@ -163,21 +165,17 @@ endemic:
   note: We leave out the stars. These relations hold at every equilibrium, with or without infection.
 endemic-threshold:
   where: Results
-  what: Malaria persists when the paper's $R_0$ is above 1
+  what: Malaria turns endemic when the paper's $R_0$ is above 1
   evidence: thresholds
   printed: >-
     If the rates are positive and $R_0 = \sqrt{R_{0H} R_{0V}} > 1$, malaria persists and solutions
     converge to the endemic state.
   importance: 2
   note: >-
-    We test Figure 1 with a tenth of $\beta_H$. The mosquitoes stay infected, but no human does, and
-    the paper's Lyapunov function for the endemic state needs infected humans.
+    We test Figure 1 with a tenth of $\beta_H$. The mosquitoes stay infected, but no human does. That
+    limit still meets the paper's seven relations for the endemic state, so on the kindest reading it
+    is no counterexample. Infection in both species needs both $R_{0H}$ and $R_{0V}$ above 1.
   finding: Infection can vanish from humans although the paper's $R_0$ is above 1.
-  survives: >-
-    If both $R_{0H}$ and $R_{0V}$ exceed 1 and $\delta \ge \psi$, there is one equilibrium with
-    infection in both species. At the values of Figure 1, solutions that start with infection in both
-    approach it.
-  support: evidence
 endemic-global:
   where: Results
   what: Simulated solutions approach the endemic state
@@ -211,8 +209,8 @@ free-global:
   importance: 2
   control: Figure 1 with a tenth of both infection rates
   note: >-
-    The analysis claims this whatever $R_0$ is. We test the narrower claim of the Results, on Figure 1
-    with a hundredth of $\beta_V$.
+    The analysis claims this whatever $R_0$ is, and the Results for $R_0 < 1$. Figure 1 with a hundredth
+    of $\beta_V$ contradicts both, if $R_0$ is the paper's formula.
   finding: Global stability of the disease-free state needs both reproduction numbers to be at most 1; their mean is not enough.
   survives: >-
     The statement holds if both $R_{0H}$ and $R_{0V}$ are at most 1 and $\delta \ge \psi$, and the
@@ -226,7 +224,9 @@ free-V:
     If the rates are positive and the paper's $R_0$ is below 1, then $\dot V \le 0$ in the feasible
     region.
   control: Figure 1 with a tenth of both infection rates
-  note: We allow any positive constant weights, and test Figure 1 with a hundredth of $\beta_V$.
+  note: >-
+    The analysis claims this whatever $R_0$ is. We allow any positive constant weights, and test
+    Figure 1 with a hundredth of $\beta_V$.
   survives: >-
     With suitable weights, $\dot V \le 0$ in the feasible region if both $R_{0H}$ and $R_{0V}$ are at
     most 1 and $\delta \ge \psi$.
@@ -435,6 +435,6 @@ chance-extinction:
     Noise shifts the effective threshold, so that the disease can die out where the deterministic model
     predicts persistence.
   importance: 3
-  control: The community of Figure 1
+  control: A community as large as that of Figure 1
   note: We restore recruitment, simulate the events exactly, and ask whether most runs lose the infection.
   finding: Chance does end epidemics above the threshold, in small communities.
