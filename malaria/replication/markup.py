@@ -163,7 +163,8 @@ def pair(claim: Mapping[str, Any]) -> str:
     printed, ours = map(inline, claim["shown"])
     if claim["kind"] == "formula" and claim["verdict"] == "reproduced":
         ours = "the same"
-    rows = {"Printed": printed, "Ours": ours}
+    # A statement is given in our words, so it is not called printed.
+    rows = {"Claimed" if claim["kind"] == "statement" else "Printed": printed, "Ours": ours}
     rows |= {label: inline(claim[key]) for key, label in _DETAILS.items() if claim.get(key)}
     items = "".join(f"<dt>{label}</dt><dd>{text}</dd>" for label, text in rows.items())
     return f'<dl class="malaria-pair">{items}</dl>'

@@ -139,6 +139,7 @@ class _Run:
     folder: Path
     process: subprocess.Popen
     started: float
+    cells_before_values: int  # papermill adds the given values as a cell of its own
 
     @classmethod
     def start(
@@ -146,6 +147,9 @@ class _Run:
     ) -> "_Run":
         notebook = read_notebook(source)
         values = parameters.for_notebook(given, notebook)
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                cell.outputs = []  # an error saved with the notebook is not this run's
         folder = stage / "work" / source.stem
         folder.mkdir(parents=True)
         # papermill reads braces in a path as placeholders, so it is given fixed, relative names.
@@ -153,6 +157,8 @@ class _Run:
         (folder / "values.yml").write_text(yaml.safe_dump(values), "utf-8")
         command = [sys.executable, "-m", "papermill", "in.ipynb", "out.ipynb", "-f", "values.yml"]
         command += ["-k", _KERNEL, "-l", "python", "--no-progress-bar", "--start-timeout", "300"]
+        # Saving after every cell is slow, so the log says which cell is running.
+        command += ["--no-request-save-on-cell-execute", "--log-output"]
         # As in JupyterLab, the notebook reads and writes beside itself.
         command += [f"--cwd={source.parent}"]
         environment = environment | {SOURCE_FOLDER: str(source.parent)}
@@ -161,7 +167,9 @@ class _Run:
                 command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log,
                 stderr=log, start_new_session=True,
             )  # fmt: skip
-        return cls(source, folder, process, time.monotonic())
+        tagged = ["parameters" in cell.metadata.get("tags", []) for cell in notebook.cells]
+        before = tagged.index(True) + 1 if values else len(tagged)
+        return cls(source, folder, process, time.monotonic(), before)
 
     def collect(self, results: Path) -> None:
         name = self.source.stem
@@ -184,33 +192,29 @@ class _Run:
         files.write_atomically(results / name / f"{name}.ipynb", nbformat.writes(notebook).encode())
         print(f"ran {name} in {time.monotonic() - self.started:.0f} s", flush=True)
 
-    def _current(self) -> tuple[int, Any]:
-        """The last cell that was started, counted among the author's own cells."""
-        number, current = 0, (0, None)
-        with suppress(OSError, UserError):
-            for cell in read_notebook(self.folder / "out.ipynb").cells:
-                added = {"injected-parameters", "papermill-error-cell-tag"}
-                number += not added & set(cell.metadata.get("tags", []))
-                if cell.metadata.get("papermill", {}).get("start_time"):
-                    current = number, cell
-        return current
+    def _log(self) -> str:
+        return (self.folder / "log").read_text("utf-8", "replace")
 
     def position(self) -> str:
-        number, cell = self._current()
-        return f"{self.source.name}, cell {number}" if cell else self.source.name
+        """The last cell that was started, counted among the author's own cells."""
+        started = re.findall(r"^Executing Cell (\d+)-{30}", self._log(), re.MULTILINE)
+        if not started:
+            return self.source.name
+        number = int(started[-1])
+        return f"{self.source.name}, cell {number - (number > self.cells_before_values)}"
 
     def _failure(self) -> str:
-        _, cell = self._current()
-        outputs = (cell or {}).get("outputs", [])
-        errors = [output for output in outputs if output.output_type == "error"]
+        saved = self.folder / "out.ipynb"
+        cells = read_notebook(saved).cells if saved.exists() else []
+        errors = [o for cell in cells for o in cell.get("outputs", []) if o.output_type == "error"]
         if not errors:
             # IPython reports an unknown or misused magic on stderr, and not as an error.
-            stderr = "".join(output.text for output in outputs if output.get("name") == "stderr")
-            if misuse := re.search(r"^UsageError: (.*)", stderr, re.MULTILINE):
+            if misuse := re.search(r"^UsageError: (.*)", self._log(), re.MULTILINE):
                 return f"{self.position()}: {misuse[1]} Correct the magic, or load its extension."
-            log = (self.folder / "log").read_text("utf-8", "replace").strip().splitlines()
-            return f"{self.position()}: the kernel stopped. {log[-1] if log else ''}"
-        error = errors[0]
+            lines = self._log().strip().splitlines()
+            last = [line for line in lines if not re.match(r"(Executing|Ending) Cell", line)][-1:]
+            return f"{self.position()}: the kernel stopped. {''.join(last)}"
+        error = errors[-1]
         trace = without_colour("\n".join(error.traceback))
         line = re.search(r"^-+> *(\d+) (.*)", trace, re.MULTILINE)
         place = f", line {line[1]}\n    {line[2].strip()}" if line else ""

@@ -80,7 +80,14 @@ def _identical(id: str, a: Any, b: Any) -> bool:
     if getattr(a, "shape", None) != getattr(b, "shape", None):
         return False
     differences = list(a - b) if a.is_Matrix else [a - b]
-    return all(d == 0 or sympy.simplify(d).is_zero for d in differences)
+    return all(map(_vanishes, differences))
+
+
+def _vanishes(formula: sympy.Expr) -> bool:
+    inexact = formula.has(sympy.Float, sympy.Function)
+    if not inexact and all(power.exp.is_Integer for power in formula.atoms(sympy.Pow)):
+        return bool(sympy.numer(sympy.together(formula)).expand() == 0)  # exact, and far quicker
+    return bool(formula == 0 or sympy.simplify(formula).is_zero)
 
 
 @dataclass
