@@ -11,16 +11,20 @@ import matplotlib.pyplot as plt
 import numpy as np
 import sympy
 from matplotlib.axes import Axes
-from matplotlib.bezier import BezierSegment
 from matplotlib.figure import Figure
-from matplotlib.patches import FancyArrowPatch
-from matplotlib.path import Path
 from sympy.core.function import AppliedUndef
 
 from malaria.model import Model, equations
 from malaria.model.graphs import classes
 from malaria.plotting.labels import measure, typeset
-from malaria.plotting.shapes import BOX_HEIGHT, colour_of, draw_arrow, draw_box, draw_text
+from malaria.plotting.shapes import (
+    BOX_HEIGHT,
+    colour_of,
+    draw_arrow,
+    draw_box,
+    draw_dashed_arrow,
+    draw_text,
+)
 
 STUB = 0.38  # the length of an inflow or outflow
 PAGE_WIDTH = 6.6  # beyond it, the longest rates move to a key below the diagram
@@ -132,15 +136,9 @@ class _Row:
         self.y, self.inward = 0.0, 1
         # An arrow that skips a box runs in a lane, beyond the shorter ones that it overlaps.
         self.lanes: list[tuple[_Arrow, int, int, float]] = []
-        spans = [
-            (
-                arrow,
-                min(ends := (states.index(arrow.source), states.index(arrow.target))),
-                max(ends),
-            )
-            for arrow in self.own
-            if arrow.source and arrow.target
-        ]
+        place = {state: i for i, state in enumerate(states)}
+        ends = [(a, place[a.source], place[a.target]) for a in self.own if a.source and a.target]
+        spans = [(arrow, min(i, j), max(i, j)) for arrow, i, j in ends]
         labels = max([BOX_HEIGHT / 2, *(measure(arrow.label)[1] + 0.15 for arrow in self.own)])
         arcs = 0.35 * any(arrow.drivers & set(states) for arrow in self.own)
         self.depth = base = labels + arcs
@@ -159,18 +157,23 @@ class _Row:
     def at(self, x: float, inward: float) -> tuple[float, float]:
         return x, self.y + self.inward * inward
 
+    def line(self, *corners: tuple[float, float]) -> None:
+        draw_arrow(self.ax, [self.at(*corner) for corner in corners])
+
+    def label(
+        self, arrow: _Arrow, x: float, inward: float, side: int, align: str = "center"
+    ) -> None:
+        """The arrow's label, on the inner (+1) or outer (-1) side of a point."""
+        draw_text(self.ax, *self.at(x, inward), arrow.label, align, side * self.inward)
+
     def draw(self, names: dict[str, str], y: float, inward: int) -> None:
         self.y, self.inward = y, inward
         for state, x in self.x.items():
             draw_box(self.ax, x, y, self.width, state, names[state])
-        first, half = next(iter(self.x)), self.width / 2
+        first, half, edge = next(iter(self.x)), self.width / 2, BOX_HEIGHT / 2
         if arrow := self.arrows.get((None, first)):
-            self.straight(
-                arrow,
-                self.x[first] - half - max(0.6, measure(arrow.label)[0] + 0.3),
-                self.x[first] - half,
-                0,
-            )
+            end = self.x[first] - half
+            self.straight(arrow, end - max(0.6, measure(arrow.label)[0] + 0.3), end, 0)
         for a, b in pairwise(self.x):
             forth, back = self.arrows.get((a, b)), self.arrows.get((b, a))
             shift = 0.09 if forth and back else 0
@@ -184,45 +187,19 @@ class _Row:
             shift = 0.14 if inflow and outflow else 0
             for arrow, side, align in ((inflow, -1, "right"), (outflow, +1, "left")):
                 if arrow:
-                    ends = [self.at(x + side * shift, -BOX_HEIGHT / 2 - d) for d in (0, STUB)]
-                    draw_arrow(self.ax, ends[::side])
-                    draw_text(
-                        self.ax,
-                        *self.at(x + side * shift / 2, -BOX_HEIGHT / 2 - STUB - 0.04),
-                        arrow.label,
-                        align if shift else "center",
-                        -inward,
-                    )
+                    self.line(*[(x + side * shift, -edge - d) for d in (0, STUB)][::side])
+                    align = align if shift else "center"
+                    self.label(arrow, x + side * shift / 2, -edge - STUB - 0.04, -1, align)
         for arrow, _, _, height in self.lanes:
             start, end = (self.port(arrow, state) for state in (arrow.source, arrow.target))
-            corners = [
-                (start, BOX_HEIGHT / 2),
-                (start, height),
-                (end, height),
-                (end, BOX_HEIGHT / 2),
-            ]
-            draw_arrow(self.ax, [self.at(*corner) for corner in corners])
-            draw_text(
-                self.ax,
-                *self.at(
-                    start + np.sign(end - start) * (measure(arrow.label)[0] / 2 + 0.15),
-                    height + 0.04,
-                ),
-                arrow.label,
-                "center",
-                inward,
-            )
+            self.line((start, edge), (start, height), (end, height), (end, edge))
+            offset = np.sign(end - start) * (measure(arrow.label)[0] / 2 + 0.15)
+            self.label(arrow, start + offset, height + 0.04, +1)
 
     def straight(self, arrow: _Arrow, start: float, end: float, shift: float) -> None:
-        draw_arrow(self.ax, [self.at(start, shift), self.at(end, shift)])
+        self.line((start, shift), (end, shift))
         side, middle = -1 if shift < 0 else 1, (start + end) / 2
-        draw_text(
-            self.ax,
-            *self.at(middle, shift + 0.06 * side),
-            arrow.label,
-            "center",
-            side * self.inward,
-        )
+        self.label(arrow, middle, shift + 0.06 * side, side)
         if side > 0:
             arrow.anchor = self.at(middle, shift + measure(arrow.label)[1] + 0.1)
 
@@ -243,21 +220,10 @@ def _influences(ax: Axes, rows: list[_Row], arrows: list[_Arrow]) -> None:
     for driver, anchor in pairs:
         assert anchor
         row = next(row for row in rows if driver in row.x)
-        start = row.at(
-            row.x[driver] + np.sign(anchor[0] - row.x[driver]) * 0.3 * row.width, BOX_HEIGHT / 2
-        )
+        side = np.sign(anchor[0] - row.x[driver])
+        start = row.at(row.x[driver] + side * 0.3 * row.width, BOX_HEIGHT / 2)
         turn = (start[1] + anchor[1]) / 2
         if any(arrow.anchor is anchor for arrow in row.own):
             turn = row.at(0, max(abs(anchor[1] - row.y), BOX_HEIGHT / 2) + 0.42)[1]
         points = [start, (start[0], turn), (anchor[0], turn), anchor]
-        curve = Path(points, [Path.MOVETO, *[Path.CURVE4] * 3])
-        ax.add_patch(
-            FancyArrowPatch(
-                path=curve,
-                arrowstyle="-",
-                linestyle=(0, (3, 2)),
-                color=colour_of(driver),
-                linewidth=1.2,
-            )
-        )
-        draw_arrow(ax, [tuple(BezierSegment(points)(0.93)), anchor], colour_of(driver))
+        draw_dashed_arrow(ax, points, colour_of(driver))
