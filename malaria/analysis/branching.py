@@ -3,11 +3,10 @@
 import numpy as np
 import sympy
 
-from malaria.analysis.thresholds import infected_changes, per_capita_rates
+from malaria.analysis.onset import Onset
 from malaria.model import Model
 from malaria.model.formulas import symbols
 from malaria.model.graphs import classes
-from malaria.model.refusals import require_infected
 
 
 def offspring_generating_functions(model: Model) -> dict[str, sympy.Expr]:
@@ -16,8 +15,8 @@ def offspring_generating_functions(model: Model) -> dict[str, sympy.Expr]:
     The individual counts among its offspring if it survives the event. The variables are the
     symbols of the infected states: ``(gamma + beta*I**2)/(beta + gamma)`` for an SIS model.
     """
-    offspring = _offspring(model, "offspring_generating_functions")[1]
-    rates = per_capita_rates(model, symbolic=True)
+    onset, _, offspring = _offspring(model, "offspring_generating_functions")
+    rates = onset.formulas()
     variables = symbols(model.infected)
     functions = {}
     for kind, name in enumerate(model.infected):
@@ -34,20 +33,21 @@ def outbreak_probability(model: Model) -> float:
     :func:`disease_free_state`, and the cases act independently. It suits a few cases in a large
     population, where a chain that does not die out is a major outbreak.
     """
+    _, chances, offspring = _offspring(model, "outbreak_probability")
     for name in model.infected:
         if not float(model.states[name]).is_integer() or model.states[name] < 0:
             raise ValueError(
                 f"outbreak_probability counts individuals, but {name} starts at "
                 f"{model.states[name]}. Give a whole number of cases."
             )
-    survival = _survival(*_offspring(model, "outbreak_probability"))
+    survival = _survival(chances, offspring)
     return float(_any_survives(np.array([model.states[s] for s in model.infected]), survival))
 
 
-def _offspring(model: Model, who: str) -> tuple[np.ndarray, np.ndarray]:
+def _offspring(model: Model, who: str) -> tuple[Onset, np.ndarray, np.ndarray]:
     """For each kind of individual and each event: its probability, and the individuals left."""
-    require_infected(model, who)
-    changes, rates = infected_changes(model).T, per_capita_rates(model).T
+    onset = Onset(model, who)
+    changes, rates = onset.changes.T, onset.rates.T
     offspring = np.eye(len(rates))[:, None, :] + changes
     possible = ((offspring >= 0) & (offspring % 1 == 0)).all(axis=2)
     for kind, event in np.argwhere((rates > 0) & ~possible):
@@ -56,7 +56,7 @@ def _offspring(model: Model, who: str) -> tuple[np.ndarray, np.ndarray]:
             f"fraction of one, or takes several from {model.infected[kind]} at once."
         )
     total = rates.sum(axis=1, keepdims=True)
-    return rates / np.where(total, total, 1), np.maximum(offspring, 0).astype(int)
+    return onset, rates / np.where(total, total, 1), np.maximum(offspring, 0).astype(int)
 
 
 def _any_survives(counts: np.ndarray, survival: np.ndarray) -> np.ndarray:

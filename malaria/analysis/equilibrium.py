@@ -1,17 +1,19 @@
 """Equilibria of the differential equations, and the one without disease."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal, overload
 
 import numpy as np
 import sympy
 
 from malaria.analysis import totals
+from malaria.analysis.counters import changes, counters, passive, untied, without
 from malaria.analysis.roots import Flow, find_roots
 from malaria.errors import describe_state
 from malaria.model import Model
 from malaria.model.formulas import evaluate, symbols
-from malaria.model.refusals import require_autonomous, require_infected
+from malaria.model.refusals import refuse_delays, require_autonomous, require_infected
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +21,7 @@ class Equilibrium:
     """A point at which the differential equations stand still.
 
     Attributes:
-        state: The value of every state.
+        state: The value of every state, except for counters that have none.
         eigenvalues: Those of the Jacobian, rightmost first, less one zero for each conserved total.
         stability: ``"stable"`` or ``"unstable"``; ``"undecided"`` if the rightmost eigenvalue has
             no real part, so that the Jacobian cannot tell.
@@ -37,13 +39,26 @@ def equilibria(model: Model) -> list[Equilibrium]:
     method from 1,500 starts of every size, inside the ranges and on their boundary. Each point
     returned is verified, but a search cannot prove that there is no other. A continuum of
     equilibria, as in an SIR model without births, is refused.
+
+    A counter of cases or deaths, on which the rates of the model proper do not depend, need not
+    stand still. It is left out, unless a conserved total gives its value.
     """
+    refuse_delays(model, "equilibria")
+    model = without(model, untied(model, counters(model), _laws(model, model.rates)))
     require_autonomous(model, "equilibria")
-    names = list(model.states)
-    laws = totals.drift_laws(model.drift, names, model.parameters)
-    infected = [names.index(name) for name in model.infected]
-    flow = Flow(model, model.rates, totals.reduce(laws, list(model.states.values()), infected))
-    found = [Equilibrium(flow.named(root), *flow.eigenvalues(root)) for root in find_roots(flow)]
+    # A tally that would have to run backwards to an equilibrium does not rule it out.
+    moves = changes(model, model.states)
+    transfers = (moves < 0).any(axis=0) & ((moves > 0).sum(axis=0) == 1)
+    rising = np.array(list(model.states))[(moves >= 0).all(axis=1) & (moves > 0) @ ~transfers]
+    tallies = [name for name in counters(model) if name in rising and name not in model.ranges]
+    if tallies:
+        model = replace(model, ranges={**model.ranges, **dict.fromkeys(tallies, (None, None))})
+    infected = [list(model.states).index(name) for name in model.infected]
+    reduction = totals.reduce(_laws(model, model.rates), list(model.states.values()), infected)
+    flow, found = Flow(model, model.rates, reduction), []
+    for root in find_roots(flow):
+        state = {s: x for s, x in flow.named(root).items() if x >= 0 or s not in tallies}
+        found.append(Equilibrium(state, *flow.eigenvalues(root)))
     return sorted(
         found, key=lambda e: (sum(map(e.state.__getitem__, model.infected)), *e.state.values())
     )
@@ -58,20 +73,21 @@ def disease_free_state(model: Model, symbolic: bool = False) -> dict[str, Any]:
 
     Conserved totals keep their initial values. Where that leaves a choice, as between S and R in an
     SIR model, the uninfected stay where they start and the infected go back to the state that
-    they were infected from. A state that is unstable even without disease is passed over.
+    they were infected from. A state that is unstable even without disease is passed over. A
+    counter that keeps running, as one of deaths does, is left out.
 
     Args:
         symbolic: Give formulas in the parameters, not numbers.
     """
+    refuse_delays(model, "disease_free_state")
+    if names := counters(model):
+        laws = _laws(model, rates_without_disease(model), model.infected)
+        model = without(model, untied(model, names, laws))
     require_infected(model, "disease_free_state")
-    names = list(model.states)
-    rates = model.rates.xreplace(dict.fromkeys(symbols(model.infected), sympy.S.Zero))
-    for transition, rate in zip(model.transitions, rates, strict=True):
-        if rate.has(sympy.nan, sympy.zoo):
-            raise ValueError(f"With nobody infected, {transition} is undefined; rewrite its rate.")
+    names, rates = list(model.states), rates_without_disease(model)
     laws, values = _disease_free_totals(model, rates)
     start = np.array(laws.pinv_solve(values, sympy.zeros(len(names), 1)), dtype=float).ravel()
-    flow = Flow(model, rates, totals.reduce(laws, start.tolist()))
+    flow = Flow(model, rates, totals.reduce(laws, start))
     states = [flow.named(r) for r in find_roots(flow) if flow.eigenvalues(r)[1] != "unstable"]
     if len(states) != 1:
         listed = " and ".join(f"({describe_state(state)})" for state in states[:3])
@@ -87,7 +103,8 @@ def disease_free_state(model: Model, symbolic: bool = False) -> dict[str, Any]:
         if rate != 0 and transition.change.keys() & set(model.infected):
             raise ValueError(
                 f"The model has no disease-free state: {transition} goes on when nobody is "
-                "infected. Set that rate to 0 to study the disease without imported cases."
+                "infected. Set that rate to 0 to study the disease without imported cases or, if "
+                "it reads a state that carries infection, add that to infected=."
             )
     if not symbolic:
         return state
@@ -96,16 +113,32 @@ def disease_free_state(model: Model, symbolic: bool = False) -> dict[str, Any]:
     return _formulas(model, [*equations, *(laws * sympy.Matrix(symbols(names)) - values)], state)
 
 
+def rates_without_disease(model: Model) -> sympy.Matrix:
+    rates = model.rates.xreplace(dict.fromkeys(symbols(model.infected), sympy.S.Zero))
+    for transition, rate in zip(model.transitions, rates, strict=True):
+        if rate.has(sympy.nan, sympy.zoo):
+            raise ValueError(f"With nobody infected, {transition} is undefined; rewrite its rate.")
+    return rates
+
+
+def _laws(model: Model, rates: sympy.Matrix, ignored: Sequence[str] = ()) -> sympy.Matrix:
+    """The weights of the totals that these rates conserve among the states not ignored."""
+    among = sympy.diag(*(int(name not in ignored) for name in model.states))
+    drift = sympy.ImmutableMatrix(among * model.stoichiometry * rates)
+    return totals.drift_laws(drift, list(model.states), model.parameters) * among
+
+
 def _disease_free_totals(model: Model, rates: sympy.Matrix) -> tuple[sympy.Matrix, sympy.Matrix]:
     """Independent rows and values with ``rows @ states = values`` at the disease-free state."""
     names = list(model.states)
     initial = sympy.Matrix([totals.exact(value) for value in model.states.values()])
     laws = sympy.eye(len(names))[[names.index(name) for name in model.infected], :]
     values = [sympy.S.Zero] * laws.rows
-    healthy = sympy.diag(*(int(name not in model.infected) for name in names))
-    always = totals.drift_laws(model.drift, names, model.parameters)
-    drift = sympy.ImmutableMatrix(healthy * model.stoichiometry * rates)
-    without_disease = totals.drift_laws(drift, names, model.parameters) * healthy
+    # A total such as S plus a counter of cases would keep the infected from going back to S.
+    infects = changes(model, model.infected).sum(axis=0) > 0
+    go_back = (changes(model, names)[:, infects] < 0).any()
+    always = _laws(model, model.rates, passive(model) if go_back else [])
+    without_disease = _laws(model, rates, model.infected)
     for i, law in enumerate(map(sympy.Matrix, always.tolist() + without_disease.tolist())):
         if laws.col_join(law.T).rank() > laws.rows:
             if i >= always.rows:

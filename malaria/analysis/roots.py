@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 import sympy
 
+from malaria.analysis.counters import changes
 from malaria.analysis.totals import Reduction
 from malaria.errors import describe_state
 from malaria.model import Model, formulas
@@ -29,8 +30,7 @@ class Flow:
         self._formulas = formulas.numeric(
             (*rates, *map(_magnitude, rates), *slopes), (*model.states, *model.parameters)
         )
-        changes = np.array(model.stoichiometry, dtype=float).reshape(model.stoichiometry.shape)
-        self._changes = changes[reduction.free]
+        self._changes = changes(model, model.states)[reduction.free]
         self.scale = max(map(abs, model.states.values())) or 1.0
 
     def states(self, points: np.ndarray) -> np.ndarray:
@@ -46,11 +46,8 @@ class Flow:
         rates, sizes, slopes = np.split(values, [count, 2 * count], axis=1)
         jacobian = self._changes @ slopes.reshape(len(points), count, len(basis)) @ basis
         sensitivity = abs(np.where(np.isfinite(jacobian), jacobian, 0)) @ abs(points)[..., None]
-        return (
-            rates @ self._changes.T,
-            jacobian,
-            sizes @ abs(self._changes.T) + sensitivity[..., 0],
-        )
+        flows = sizes @ abs(self._changes.T) + sensitivity[..., 0]
+        return rates @ self._changes.T, jacobian, flows
 
     def is_still(self, points: np.ndarray) -> np.ndarray:
         drift, _, size = self.linearise(points)

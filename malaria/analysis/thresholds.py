@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, Literal, overload
 
 import numpy as np
 import sympy
 
-from malaria.analysis.equilibrium import disease_free_state
-from malaria.errors import describe_state, unknown_name
+from malaria.analysis.counters import reads
+from malaria.analysis.onset import SPLIT, Onset
+from malaria.errors import unknown_name
 from malaria.model import Model
-from malaria.model.formulas import derivative, evaluate, symbols
 from malaria.model.graphs import classes, reachable
-from malaria.model.refusals import require_infected
 
 MAX_SYMBOLIC_STATES = 12
 
@@ -47,27 +45,16 @@ def next_generation_matrix(
     an infected parent. It prolongs the parent's line, and goes into ``V``. The choice changes the
     reproduction number, but never the side of 1 on which it lies.
 
+    Counters, and other states with no bearing on the infected, play no part. A declaration that
+    would hide the threshold is refused: a carrier that ``infected`` leaves out, a population at
+    risk that drains away with no inflow declared, or infection and recovery in one net rate.
+
     Args:
         symbolic: Give SymPy matrices in the parameters, not arrays.
         new_infections: The names of the transitions to count as new infections, in place of the
             rule above.
     """
-    require_infected(model, "next_generation_matrix")
-    changes = infected_changes(model)
-    is_new = np.array(_new_infections(model, new_infections), dtype=bool)
-    gains = np.where(is_new & (changes > 0), changes, 0)
-    slopes = per_capita_rates(model)
-    F, V = gains @ slopes, (gains - changes) @ slopes
-    _require_way_out(model, V)
-    if not symbolic:
-        return NextGeneration(np.linalg.solve(V.T, F.T).T, F, V)
-    if len(model.infected) > MAX_SYMBOLIC_STATES:
-        raise ValueError(
-            f"Formulas are limited to {MAX_SYMBOLIC_STATES} infected states; use symbolic=False."
-        )
-    formulas = per_capita_rates(model, symbolic=True)
-    F, V = (sympy.Matrix(n).applyfunc(sympy.nsimplify) * formulas for n in (gains, gains - changes))
-    return NextGeneration(V.T.LUsolve(F.T).T.applyfunc(sympy.factor), F, V)
+    return _next_generation(model, "next_generation_matrix", symbolic, new_infections)
 
 
 @overload
@@ -86,8 +73,7 @@ def reproduction_number(
     Human to mosquito and mosquito to human are a generation each. Papers that count the whole cycle
     print the square of this number.
     """
-    require_infected(model, "reproduction_number")
-    matrix = next_generation_matrix(model, symbolic, new_infections=new_infections).matrix
+    matrix = _next_generation(model, "reproduction_number", symbolic, new_infections).matrix
     if not symbolic:
         return float(abs(np.linalg.eigvals(matrix)).max())
     links = np.array(matrix) != 0
@@ -95,66 +81,29 @@ def reproduction_number(
     return sympy.Max(*radii, evaluate=False) if len(radii) > 1 else sum(radii, sympy.S.Zero)
 
 
-def infected_changes(model: Model) -> np.ndarray:
-    """The change of each infected state (rows) by each transition (columns)."""
-    return np.array(
-        [[e.change.get(s, 0) for e in model.transitions] for s in model.infected], float
-    )
-
-
-def per_capita_rates(model: Model, symbolic: bool = False) -> Any:
-    """Each transition's rate (rows) for one infected of each kind (columns), while they are rare.
-
-    The row of a transition that changes no infected state is zero.
-    """
-    state = disease_free_state(model)
-    formulas = _linearised(model)
-    slopes = evaluate(formulas, {**state, **model.parameters})
-    for row, column in np.argwhere(~(np.isfinite(slopes) & (slopes >= 0))):
-        raise ValueError(
-            f"Near the disease-free state ({describe_state(state)}), the rate of "
-            f"{model.transitions[row]} for each {model.infected[column]} is {slopes[row, column]}. "
-            "It must be finite and not negative."
-        )
-    for row, column in np.argwhere(slopes):
-        for name in model.infected:
-            if model.transitions[row].change.get(name, 0) < 0 and name != model.infected[column]:
-                raise ValueError(
-                    f"The {model.transitions[row]} takes from {name} even when {name} is 0; make "
-                    f"its rate proportional to {name}."
-                )
+def _next_generation(
+    model: Model, who: str, symbolic: bool, names: Sequence[str] | None
+) -> NextGeneration:
+    onset = Onset(model, who)
+    is_new = np.array(_new_infections(model, onset, names), dtype=bool)
+    gains = np.where(is_new & (onset.changes > 0), onset.changes, 0)
+    parts = gains, gains - onset.changes
+    F, V = (part @ onset.rates for part in parts)
+    _require_way_out(model, V)
+    _require_cycle(model, onset.changes, gains)
     if not symbolic:
-        return slopes
-    point = disease_free_state(model, symbolic=True)
-    return formulas.xreplace({sympy.Symbol(name): value for name, value in point.items()})
+        return NextGeneration(np.linalg.solve(V.T, F.T).T, F, V)
+    if len(model.infected) > MAX_SYMBOLIC_STATES:
+        raise ValueError(
+            f"Formulas are limited to {MAX_SYMBOLIC_STATES} infected states; use symbolic=False."
+        )
+    formulas = onset.formulas()
+    F, V = (sympy.Matrix(part).applyfunc(sympy.nsimplify) * formulas for part in parts)
+    return NextGeneration(V.T.LUsolve(F.T).T.applyfunc(sympy.factor), F, V)
 
 
-def _linearised(model: Model) -> sympy.Matrix:
-    slopes = [
-        _slope_at_zero(rate, name, tuple(model.infected)) if changes.any() else 0
-        for rate, changes in zip(model.rates, infected_changes(model).T, strict=True)
-        for name in model.infected
-    ]
-    return sympy.Matrix(len(model.transitions), len(model.infected), slopes)
-
-
-@lru_cache(maxsize=4096)
-def _slope_at_zero(rate: sympy.Expr, name: str, infected: tuple[str, ...]) -> sympy.Expr:
-    """The derivative from above, since a kink such as that of max(I, 0) may lie at zero."""
-    symbol, zeros = sympy.Symbol(name), dict.fromkeys(symbols(infected), sympy.S.Zero)
-
-    def from_above(argument: sympy.Expr, at_zero: Any = sympy.S.Half) -> sympy.Expr:
-        if argument.xreplace(zeros) != 0:
-            return sympy.Heaviside(argument, at_zero)
-        if len(argument.free_symbols & zeros.keys()) > 1:
-            return sympy.nan  # no linear rate stands for min(E, I)
-        return sympy.Heaviside(argument.diff(symbol), at_zero)
-
-    return derivative(rate, symbol).replace(sympy.Heaviside, from_above).xreplace(zeros)
-
-
-def _new_infections(model: Model, names: Sequence[str] | None) -> list[bool]:
-    changes = infected_changes(model)
+def _new_infections(model: Model, onset: Onset, names: Sequence[str] | None) -> list[bool]:
+    changes = onset.changes
     if names is not None:
         names = [names] if isinstance(names, str) else list(names)
         known = [each.name for each in model.transitions]
@@ -168,7 +117,7 @@ def _new_infections(model: Model, names: Sequence[str] | None) -> list[bool]:
     consumes = np.array([min(each.change.values()) < 0 for each in model.transitions], dtype=bool)
     progression = reachable((changes < 0) @ (changes > 0).T)
     filled = (changes[:, raises & consumes] > 0).any(axis=1) @ progression
-    drives = np.array(_linearised(model)).reshape(changes.T.shape).T != 0
+    drives = np.array(onset.slopes).reshape(changes.T.shape).T != 0
     own = (drives == (changes != 0)).all(axis=0) & (drives.sum(axis=0) == 1)
     return list(raises & ~(own & ~consumes & (filled @ drives)))
 
@@ -180,8 +129,21 @@ def _require_way_out(model: Model, V: np.ndarray) -> None:
             raise ValueError(
                 f"Infection in {', '.join(model.infected[i] for i in block)} never ends, even "
                 "without new infections, so V is singular or unstable and R0 has no finite value. "
-                "Add a recovery or a death, or name infected births in new_infections=."
+                "Add a recovery or a death, name infected births in new_infections=, or take a "
+                f"state that carries no infection out of infected=. {SPLIT}"
             )
+
+
+def _require_cycle(model: Model, changes: np.ndarray, gains: np.ndarray) -> None:
+    """Without a way from one new infection to the next, R0 is 0 whatever the parameters."""
+    switched_off = np.array([bool(rate.is_zero) for rate in model.rates], dtype=bool)
+    drives = reads(model.rates, model.infected) | switched_off
+    if not (drives @ (gains > 0).T & reachable(drives @ (changes > 0).T).T).any():
+        raise ValueError(
+            f"Among infected={list(model.infected)}, no new infection leads to another, whatever "
+            "the parameters. Add the transition that is missing, or check that infected= names "
+            f"all the states that carry infection and no others. {SPLIT}"
+        )
 
 
 def _perron_root(block: sympy.Matrix) -> sympy.Expr:

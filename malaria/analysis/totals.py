@@ -6,8 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 
-from malaria.model.formulas import evaluate, symbols
+from malaria.model.formulas import TIME, evaluate, symbols
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,9 @@ class Reduction:
     basis: np.ndarray
 
 
-def reduce(laws: sympy.Matrix, start: Sequence[float], keep: Sequence[int] = ()) -> Reduction:
+def reduce(laws: sympy.Matrix, start: ArrayLike, keep: Sequence[int] = ()) -> Reduction:
     """Hold each row of ``laws @ states`` at its start, leaving those in `keep` free if possible."""
-    size = len(start)
+    size = laws.cols
     order = [i for i in range(size) if i not in keep] + list(keep)
     echelon, pivots = laws[:, order].rref()
     rows = np.zeros((len(pivots), size))
@@ -31,12 +32,6 @@ def reduce(laws: sympy.Matrix, start: Sequence[float], keep: Sequence[int] = ())
     offset, basis = np.zeros(size), np.eye(size)[:, free]
     offset[tied], basis[tied] = rows @ np.asarray(start, dtype=float), -rows[:, free]
     return Reduction(free, offset, basis)
-
-
-def left_null_space(matrix: sympy.Matrix) -> sympy.Matrix:
-    """The rows c with c @ matrix = 0."""
-    rows = [vector.T for vector in sympy.Matrix(matrix).T.nullspace()]
-    return sympy.Matrix.vstack(sympy.zeros(0, matrix.rows), *rows)
 
 
 def drift_laws(
@@ -83,7 +78,7 @@ def _terms(
     rows, columns, coefficients = [], [], []
     for row, formula in enumerate(drift):
         for term in sympy.Add.make_args(sympy.expand_mul(formula)):
-            coefficient, form = term.as_independent(*symbols(states), as_Add=False)
+            coefficient, form = term.as_independent(TIME, *symbols(states), as_Add=False)
             rows.append(row)
             columns.append(forms.setdefault(form, len(forms)))
             coefficients.append(coefficient)

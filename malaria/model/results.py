@@ -48,15 +48,8 @@ def version() -> str:
     return importlib.metadata.version("malaria-book")
 
 
-def labelled(
-    model: Model,
-    times: np.ndarray,
-    values: np.ndarray,
-    settings: Mapping[str, Any],
-    leading: tuple[str, ...] = (),
-    coords: Mapping[str, Any] | None = None,
-) -> xr.Dataset:
-    """A Dataset from values of shape (*leading, state, time). netCDF holds no nested attributes."""
+def attributes(model: Model, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """What a result records of how it was made. netCDF holds no nested attributes."""
     attrs = {
         **settings,
         "parameters": json.dumps(dict(model.parameters)),
@@ -66,5 +59,18 @@ def labelled(
     }
     if model.delays:
         attrs["delays"] = json.dumps(dict(model.delays), default=distributions.describe)
+    return attrs
+
+
+def labelled(
+    model: Model,
+    times: np.ndarray,
+    values: np.ndarray,
+    settings: Mapping[str, Any],
+    leading: tuple[str, ...] = (),
+    coords: Mapping[str, Any] | None = None,
+) -> xr.Dataset:
+    """A Dataset from values of shape (*leading, state, time)."""
+    attrs = attributes(model, settings)
     variables = {s: ((*leading, "time"), values[..., i, :]) for i, s in enumerate(model.states)}
     return xr.Dataset(variables, coords={**(coords or {}), "time": times}, attrs=attrs)

@@ -3,7 +3,8 @@
 If ranges and conserved totals bound every state, the chain holds all the states that they allow.
 Otherwise it holds those that can be reached from the initial state. Results have one dimension for
 each state that is free to vary. A state that a total ties to the others, as S = N - I in an SIS
-model, is a coordinate and not a dimension. The model's Wiener noise plays no part.
+model, is a coordinate and not a dimension. The model's Wiener noise plays no part. A counter that
+would make the chain endless or too large is left out, which leaves the law of the rest as it is.
 """
 
 from __future__ import annotations
@@ -11,17 +12,18 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from malaria.analysis.chain.factors import Factors, dissection_order
 from malaria.analysis.chain.forward import solve_forward
-from malaria.analysis.chain.state_space import StateSpace, reached_from
+from malaria.analysis.chain.state_space import StateSpace, on_state_space, reached_from
+from malaria.analysis.counters import require_infection
 from malaria.errors import SolverError
 from malaria.model import Model
-from malaria.model.refusals import require_infected
+from malaria.model.results import MAX_BYTES, output_times
 
 if TYPE_CHECKING:
-    import pandas as pd
-    import xarray as xr
     from scipy.sparse import csr_array
 
 LONGEST_TIME = 1e300
@@ -41,10 +43,12 @@ class Generator(NamedTuple):
 
 def generator(model: Model) -> Generator:
     """The generator of the model's Markov chain, and the states in its order."""
-    import pandas as pd
+    return on_state_space(model, "generator", _generator)
+
+
+def _generator(space: StateSpace) -> Generator:
     from scipy.sparse import diags_array
 
-    space = StateSpace(model, "generator")
     rates = _rate_matrix(space)
     states = pd.DataFrame(space.counts.T.astype(int), columns=space.names)
     return Generator((rates - diags_array(rates.sum(axis=1))).tocsr(), states)
@@ -56,10 +60,11 @@ def distribution(model: Model, times: Any) -> xr.DataArray:
     Probabilities are right to about 1e-12. Long horizons, such as those of extinction, are
     possible for chains of up to 3,000 states.
     """
-    from malaria.model.results import MAX_BYTES, output_times
-
     times = output_times(times)
-    space = StateSpace(model, "distribution")
+    return on_state_space(model, "distribution", lambda space: _distribution(space, times))
+
+
+def _distribution(space: StateSpace, times: np.ndarray) -> xr.DataArray:
     if (size := 16 * len(times) * np.prod(space.shape)) > MAX_BYTES:
         raise ValueError(
             f"The distribution would take {size / 2**30:,.1f} GiB of memory; the limit is "
@@ -76,8 +81,11 @@ def extinction_time(model: Model) -> xr.DataArray:
     time is infinite if extinction is not certain, and NaN at a combination of counts that is no
     state of the chain.
     """
-    require_infected(model, "extinction_time")
-    space = StateSpace(model, "extinction_time")
+    require_infection(model, "extinction_time")
+    return on_state_space(model, "extinction_time", _extinction_time)
+
+
+def _extinction_time(space: StateSpace) -> xr.DataArray:
     extinct = space.is_extinct()
     source, target, _ = jumps = space.jumps(~extinct)
     endless = ~reached_from(np.flatnonzero(extinct), target, source, len(extinct))
@@ -100,13 +108,15 @@ def quasi_stationary(model: Model) -> xr.DataArray:
     It sums to 1, and is 0 wherever nobody is infected. The attribute ``decay_rate`` is the rate of
     extinction from this law; its inverse is the mean time that remains.
     """
-    require_infected(model, "quasi_stationary")
-    space = StateSpace(model, "quasi_stationary")
+    require_infection(model, "quasi_stationary")
+    return on_state_space(model, "quasi_stationary", _quasi_stationary)
+
+
+def _quasi_stationary(space: StateSpace) -> xr.DataArray:
     extinct = space.is_extinct()
     if extinct[space.initial]:
-        raise ValueError(
-            f"quasi_stationary needs a start with infection; set {model.infected[0]} above 0."
-        )
+        name = space.model.infected[0]
+        raise ValueError(f"quasi_stationary needs a start with infection; set {name} above 0.")
     source, target, rate = jumps = space.jumps(~extinct)
     alive = reached_from([space.initial], source, target, len(extinct)) & ~extinct
     # A uniform extra death rate leaves the law as it is, and keeps the solves from overflowing.

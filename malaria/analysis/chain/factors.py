@@ -31,11 +31,8 @@ class Factors:
             *(_starts(np.bincount(low, minlength=size)), high[by_low]),
             *(rate * rising, rate * ~rising),
         )
-        self._parent, self._seen, self._cursor = (
-            np.full(size, -1),
-            np.full(size, -1),
-            np.zeros(size, int),
-        )
+        self._parent, self._seen = np.full((2, size), -1)
+        self._cursor = np.zeros(size, int)
         self._start = self._later = self._out = self._into = np.empty(0)
         self._leak, self._pivot = np.empty((2, size))
         self._sweep(COUNT)

@@ -1,27 +1,25 @@
 """The states of a model's Markov chain, and the jumps between them."""
 
-from __future__ import annotations
-
-import json
 import math
+from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 import numpy as np
 import sympy
+import xarray as xr
 
 from malaria.analysis import totals
+from malaria.analysis.counters import changes, counters, passive, untied, without
 from malaria.errors import describe_state
-from malaria.model import Model, formulas
+from malaria.model import Model, formulas, results
 from malaria.model.formulas import symbols
 from malaria.model.ranges import limit_values, limits
-from malaria.model.refusals import require_autonomous, require_counts
-
-if TYPE_CHECKING:
-    import xarray as xr
+from malaria.model.refusals import refuse_delays, require_autonomous, require_counts
 
 MAX_STATES = 2_000_000
 OUT_OF_RANGE, OFF_GRID = -1, -2
+Result = TypeVar("Result")
 
 
 class StateSpace:
@@ -35,17 +33,16 @@ class StateSpace:
         initial: The number of the cell in which the model starts.
     """
 
-    def __init__(self, model: Model, who: str) -> None:
+    def __init__(self, declared: Model, who: str, left_out: list[str]) -> None:
+        model = without(declared, left_out)
         require_autonomous(model, who)
         require_counts(model, who)
-        self.model, self.who, self.names = model, who, list(model.states)
+        self.declared, self.model, self.who, self.names = declared, model, who, list(model.states)
         self.start = np.array(list(model.states.values()), dtype=float)
-        self.changes = np.array(
-            [[e.change.get(s, 0) for s in model.states] for e in model.transitions], dtype=int
-        ).reshape(-1, len(self.start))
+        self.changes = changes(model, self.names).T.astype(int)
         # Of tied states the infected stay free, then those declared first.
         keep = sorted(range(len(self.start)), key=lambda i: (self.names[i] in model.infected, -i))
-        self.reduction = _reduction(model.stoichiometry, tuple(self.start), tuple(keep))
+        self.reduction = totals.reduce(_laws(model.stoichiometry), self.start, keep)
         self.free = self.reduction.free
         if not self.free:
             raise ValueError(f"{who} needs a model with at least one transition.")
@@ -84,10 +81,6 @@ class StateSpace:
         **attrs: Any,
     ) -> xr.DataArray:
         """Values by cell as an array over the free states. Tied states become coordinates."""
-        import xarray as xr
-
-        from malaria.model.results import FORMAT, version
-
         grid = np.full((*values.shape[:-1], math.prod(self.shape)), fill)
         grid[..., self.cells] = values
         dims = [self.names[i] for i in self.free]
@@ -97,46 +90,32 @@ class StateSpace:
             mesh = np.ix_(*(weights[axis] * self.axes[axis] for axis in used))
             tied = np.asarray(sum(mesh, self.reduction.offset[i]))
             whole = abs(tied - tied.round()).max() < 1e-6
-            coords[self.names[i]] = (
-                [dims[a] for a in used],
-                tied.round().astype(int) if whole else tied,
-            )
+            tied = tied.round().astype(int) if whole else tied
+            coords[self.names[i]] = [dims[axis] for axis in used], tied
         if times is not None:
             dims, coords["time"] = ["time", *dims], times
-        attrs |= {
-            "parameters": json.dumps(dict(self.model.parameters)),
-            "initial": json.dumps(dict(self.model.states)),
-            "version": version(),
-            "format": FORMAT,
-        }
-        return xr.DataArray(
-            grid.reshape(*values.shape[:-1], *self.shape), coords, dims, name, attrs
-        )
+        grid = grid.reshape(*values.shape[:-1], *self.shape)
+        return xr.DataArray(grid, coords, dims, name, results.attributes(self.declared, attrs))
 
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """What the ranges of all the states, tied ones too, imply for the free ones."""
-        ends = np.empty((2, len(self.names)))
-        for i, name in enumerate(self.names):
-            for side, end in enumerate(limits(self.model, name)):
-                moves = end.has(*symbols(self.names))
-                ends[side, i] = (
-                    (-np.inf, np.inf)[side]
-                    if moves
-                    else limit_values(self.model, name, self._values(self.start))[side]
-                )
+        states, start = symbols(self.names), self._values(self.start)
+        moves = [[end.has(*states) for end in limits(self.model, name)] for name in self.names]
+        now = [limit_values(self.model, name, start) for name in self.names]
+        ends = np.where(moves, [-np.inf, np.inf], now).T
         low, high = ends[:, self.free]
         ends = ends - self.reduction.offset
         for row, axis in np.tile(np.argwhere(self.reduction.basis), (len(self.free), 1)):
             weights = self.reduction.basis[row]
             others = (weights != 0) & (np.arange(len(weights)) != axis)
-            least, most = np.sort(weights[others] * np.array([low, high])[:, others], axis=0).sum(
-                axis=1
-            )
+            shares = weights[others] * np.array([low, high])[:, others]
+            least, most = np.sort(shares, axis=0).sum(axis=1)
             floor, ceiling = sorted((ends[:, row] - [most, least]) / weights[axis])
             low[axis], high[axis] = max(low[axis], floor), min(high[axis], ceiling)
         return np.ceil(low - 1e-9), np.floor(high + 1e-9)
 
-    def _lay_grid(self, low: np.ndarray, high: np.ndarray) -> None:
+    def _lay_grid(self, low: np.ndarray, high: np.ndarray, only: np.ndarray | None = None) -> None:
+        """Make a cell of each point of a box, or of the points given, that is a state in range."""
         self.shape = tuple(int(length) for length in high - low + 1)
         if math.prod(self.shape) > MAX_STATES:
             sides = " x ".join(
@@ -145,13 +124,12 @@ class StateSpace:
             raise self._too_large(f"it needs at least {sides}")
         self.axes = [int(first) + np.arange(n) for first, n in zip(low, self.shape, strict=True)]
         places = np.indices(self.shape).reshape(len(low), -1)
+        if only is not None:
+            places = (only - low[:, None]).astype(int)
         counts = self.reduction.offset[:, None] + self.reduction.basis @ (places + low[:, None])
-        whole = (abs(counts - counts.round()) < 1e-6).all(axis=0)
-        self.cells = np.flatnonzero(whole & self._in_range(counts.round()))
-        self.counts, places = (
-            counts.round().take(self.cells, axis=1),
-            places.take(self.cells, axis=1),
-        )
+        valid = (abs(counts - counts.round()) < 1e-6).all(axis=0) & self._in_range(counts.round())
+        self.counts, places = counts.round().compress(valid, axis=1), places.compress(valid, axis=1)
+        self.cells = np.asarray(np.ravel_multi_index(tuple(places), self.shape))
         numbers = np.full(math.prod(self.shape), OUT_OF_RANGE)
         numbers[self.cells] = np.arange(len(self.cells))
         self.initial = numbers.reshape(self.shape)[tuple((self.start[self.free] - low).astype(int))]
@@ -159,12 +137,9 @@ class StateSpace:
         self.targets = np.empty(self.rates.shape, dtype=int)
         for event, change in enumerate(self.changes):
             moved = places + change[self.free, None]
-            self.targets[event] = numbers[
-                np.ravel_multi_index(tuple(moved), self.shape, mode="clip")
-            ]
-            off = np.flatnonzero(
-                ((moved < 0) | (moved >= np.array(self.shape)[:, None])).any(axis=0)
-            )
+            nearest = np.ravel_multi_index(tuple(moved), self.shape, mode="clip")
+            self.targets[event] = numbers[nearest]
+            off = ((moved < 0) | (moved >= np.array(self.shape)[:, None])).any(axis=0)
             allowed = self._in_range(self.counts[:, off] + change[:, None])
             self.targets[event, off] = np.where(allowed, OFF_GRID, OUT_OF_RANGE)
 
@@ -179,37 +154,17 @@ class StateSpace:
         while True:
             self._lay_grid(low, high)
             inner = (self.rates > 0) & (self.targets >= 0)
-            reached = reached_from(
-                [self.initial], np.nonzero(inner)[1], self.targets[inner], len(self.cells)
-            )
+            source, target = np.nonzero(inner)[1], self.targets[inner]
+            reached = reached_from([self.initial], source, target, len(self.cells))
             events, cells = np.nonzero(reached & (self.rates > 0) & (self.targets == OFF_GRID))
             if not len(events):
                 break
-            beyond, width = (
-                (self.counts[:, cells].T + self.changes[events])[:, self.free],
-                np.array(self.shape),
-            )
-            low = np.maximum(
-                np.where(beyond.min(axis=0) < low, beyond.min(axis=0) - width // 2, low), lowest
-            )
-            high = np.minimum(
-                np.where(beyond.max(axis=0) > high, beyond.max(axis=0) + width // 2, high), highest
-            )
+            beyond = (self.counts[:, cells].T + self.changes[events])[:, self.free]
+            least, most, margin = beyond.min(axis=0), beyond.max(axis=0), np.array(self.shape) // 2
+            low = np.maximum(np.where(least < low, least - margin, low), lowest)
+            high = np.minimum(np.where(most > high, most + margin, high), highest)
         kept = self.counts[self.free][:, reached]
-        self._lay_grid(low := kept.min(axis=1), kept.max(axis=1))
-        reached = np.isin(
-            self.cells, np.ravel_multi_index(tuple((kept - low[:, None]).astype(int)), self.shape)
-        )
-        numbers = np.where(reached, np.cumsum(reached) - 1, OUT_OF_RANGE)
-        self.targets = np.where(
-            self.targets < 0, self.targets, numbers[np.maximum(self.targets, 0)]
-        )[:, reached]
-        self.cells, self.counts, self.rates = (
-            self.cells[reached],
-            self.counts[:, reached],
-            self.rates[:, reached],
-        )
-        self.initial = numbers[self.initial]
+        self._lay_grid(kept.min(axis=1), kept.max(axis=1), only=kept)
 
     def _rates(self, counts: np.ndarray) -> np.ndarray:
         names = (*self.names, *self.model.parameters)
@@ -245,11 +200,36 @@ class StateSpace:
         )
 
 
+def on_state_space(model: Model, who: str, analyse: Callable[[StateSpace], Result]) -> Result:
+    """Analyse the model's chain, with its counters if they allow it and otherwise without."""
+    refuse_delays(model, who)
+    endless = _endless_counters(model)
+    try:
+        return analyse(StateSpace(model, who, endless))
+    except ValueError:
+        # What has no bearing on the rest may be all that is too large, fractional or seasonal.
+        spare = untied(model, passive(model), _laws(model.stoichiometry))
+        if set(spare) <= set(endless):
+            raise
+    return analyse(StateSpace(model, who, spare))
+
+
 @lru_cache(maxsize=64)
-def _reduction(
-    stoichiometry: sympy.ImmutableMatrix, start: tuple[float, ...], keep: tuple[int, ...]
-) -> totals.Reduction:
-    return totals.reduce(totals.left_null_space(stoichiometry), start, keep)
+def _laws(stoichiometry: sympy.ImmutableMatrix) -> sympy.Matrix:
+    """The weights of each total that no transition changes, one total a row."""
+    rows = [vector.T for vector in sympy.Matrix(stoichiometry).T.nullspace()]
+    return sympy.Matrix.vstack(sympy.zeros(0, stoichiometry.rows), *rows)
+
+
+def _endless_counters(model: Model) -> list[str]:
+    """The counters that rise along some round of transitions that restores the other states."""
+    if not (names := untied(model, counters(model), _laws(model.stoichiometry))):
+        return []
+    from scipy.optimize import nnls
+
+    others = [name for name in model.states if name not in counters(model)]
+    goal = np.append(np.zeros(len(others)), 1)
+    return [name for name in names if nnls(changes(model, [*others, name]), goal)[1] < 1e-9]
 
 
 def reached_from(origins: Any, source: np.ndarray, target: np.ndarray, size: int) -> np.ndarray:
