@@ -4,7 +4,7 @@
 #
 # Our copy is a scan read by machine. Its running text has lost many decimal points, which we restore
 # from Table 1 where we can. These things are illegible, and we inferred them:
-# - The intensity of the noise, 0.1, was the only one of seven trial values that fits the extremes of
+# - The intensity of the noise, 0.1, is the roundest of the trial values that fit the extremes of
 #   the paper's path. The claims judged with it are therefore not independent evidence.
 # - Four powers of ten (variance-I_h, variance-I_v, lower-I_h, lower-I_v) are taken from our own
 #   results, so that only the digits are tested.
@@ -88,9 +88,10 @@ deterministic-I_v-time: {where: Table 1, what: "Deterministic model: time of the
 deviations:
   where: Section 3
   what: The standard deviations of $\mu$, $\pi$, $\sigma$, $\eta$, $\phi$, $k$, $m$ and $\omega$, each 5% of the mean
-  printed: 0.05, 0.00025, 0.1086, 0.000246, 0.045, 0.1, 0.06, 0.05
+  printed: 0.05, 0.00025, 0.10862, 0.000246, 0.045, 0.1, 0.06, 0.05
   evidence: Random parameters
   control: Deviations of 6%
+  note: In our copy the symbol that follows each number runs into its digits. We read the third from System (2).
 random-start:
   where: Table 1
   what: "Random model: extremes of the means at the start"
@@ -141,13 +142,13 @@ variance-I_v-time: {where: Section 3.1.2, what: Time of the largest variance of 
 variance-S_h-start:
   where: Section 3.1.2
   what: Smallest variance of $S_h$
-  printed: The computed variance of $S_h$ is smallest at $t = 0$, where it is 0, with no round-off.
+  printed: The variance of $S_h$ is smallest at $t = 0$, where it is 0.
   evidence: How many samples did the paper take?
   control: The same calculation for $I_v$, which starts at 0.4
 variance-I_h-start:
   where: Section 3.1.2
   what: Smallest variance of $I_h$
-  printed: The computed variance of $I_h$ is smallest at $t = 0$, where it is 0, with no round-off.
+  printed: The variance of $I_h$ is smallest at $t = 0$, where it is 0.
   evidence: How many samples did the paper take?
   control: The same calculation for $I_v$, which starts at 0.4
 variance-I_v-start:
@@ -278,12 +279,13 @@ almost-extinct:
   note: We take "almost extinct" to mean under 1%.
 most-random:
   where: Section 6
-  what: $S_h$ varies most
-  printed: $S_h$ varies strongly between solutions, more than the other states.
+  what: $S_h$ is notably random
+  printed: $S_h$ is highly random, so that one realisation can differ markedly from the deterministic result.
   importance: 2
   evidence: figure-5
   control: Only $k$, $m$ and $\omega$ are random
-  finding: Random parameters spread the susceptible share far more than either infected share.
+  note: The paper singles out $S_h$ but sets no measure. We ask that its largest variance exceed those of the other states.
+  finding: Random parameters give the susceptible share a far larger variance than either infected share.
 final-sd: {where: Section 6, what: Largest standard deviation of $S_h$, printed: 0.054, evidence: figure-5}
 relative-sd:
   where: Section 6
