@@ -41,12 +41,12 @@ total-drift:
   what: The drift of the total population
   printed: B - mu*N - d*I
   let: {N: S + E + I + R}
-  evidence: The threshold holds, but the rate is too fast
+  evidence: The threshold holds, but malaria can fade more slowly
 total-noise:
   where: Lemma 3.1, Equation (3.2)
   what: The variance of $dN$ when $\sigma_S = \sigma_E = \sigma_I = 0$
   printed: 0
-  evidence: The threshold holds, but the rate is too fast
+  evidence: The threshold holds, but malaria can fade more slowly
   note: Section 5 does set all four to zero.
 lemma-3-1:
   where: Lemma 3.1(a)
@@ -54,20 +54,20 @@ lemma-3-1:
   printed: >-
     With no noise on the death rates, a positive solution whose total starts at or below $B/\mu$
     stays there.
-  evidence: The threshold holds, but the rate is too fast
+  evidence: The threshold holds, but malaria can fade more slowly
   control: The same case with $\sigma_S = 0.05$
 theorem-3-1:
   where: Theorem 3.1
   what: Solutions stay positive
   printed: >-
     From any positive history, and for any $\sigma_\beta \ge 0$, the states $S$, $E$ and $I$ stay
-    positive with probability 1. Part (a) has no noise on the death rates, and part (b) has some.
+    positive with probability 1, with or without noise on the death rates.
   evidence: Noise from the past can make cases negative
   importance: 3
   control: Noise on the death rates only
   note: >-
-    The proof takes the right side of (3.9) to be finite, but it has terms in $1/I$ and $1/E$. The
-    paper's captions do mention negative values, and read a long spell of them as extinction.
+    The proof takes its lower bound (3.9) on $\log(SEI)$ to be finite, but that has terms in $1/I$ and
+    $1/E$. The paper's captions do mention negative values.
   finding: Noise on transmission makes the number of cases negative with positive probability.
   survives: >-
     $S$ and $I$ stay positive if $\sigma_\beta = 0$. For any $\sigma_\beta$, $S$ is positive until
@@ -89,8 +89,8 @@ ito-log-i-proof:
   printed: beta*F_2/I - (mu + d + alpha) - sigma_I**2/2 - sigma_beta**2*F_2**2/2
   evidence: Noise from the past can make cases negative
   note: >-
-    The last term lacks the factor $1/I^2$, which makes it unbounded near zero. Equation (4.6) has
-    the correct term.
+    The last term lacks the factor $1/I^2$, here and in (3.9). With it, the term is unbounded near
+    zero. Equation (4.6) has the correct term.
 immune-negative:
   where: Remark 3.1
   what: The immune class stays positive
@@ -121,9 +121,8 @@ theorem-4-1:
   evidence: rule-at-zero
   importance: 3
   note: >-
-    Our case has 1.5 new cases per case, and twice the variance that the theorem asks for. Its paths
-    start from a trace of infection and do not stay positive, so it is no counterexample. A path
-    that has ended meets the bound, but the wait can last hundreds of generations.
+    The proof is sound for a path that stays positive. Ours do not, so they are no counterexample.
+    Our case has 1.5 new cases per case, and twice the variance that the theorem asks for.
   finding: Above the threshold, strong noise ends malaria in our runs if negative values infect nobody, and then slowly.
 ito-log-i:
   where: Equation (4.6)
@@ -154,7 +153,7 @@ lemma-5-1:
   printed: >-
     With no noise on the death rates, a positive solution with $N \le B/\mu$ also has
     $N \ge B/(\mu + d)$ at all times.
-  evidence: The threshold holds, but the rate is too fast
+  evidence: The threshold holds, but malaria can fade more slowly
   note: A smaller total only approaches the interval, which is what the paper's (5.3) proves.
 lemma-5-2:
   where: Lemma 5.2, Equation (5.17)
@@ -167,8 +166,8 @@ lemma-5-2:
   importance: 3
   control: A case above the threshold
   note: >-
-    The runs for Theorem 5.1 show the same gap with weak noise. The paper's examples have too little
-    transmission to show it.
+    The proof adds an integral to cancel the delay, but differentiates it as if its factor $1/I(t)$
+    were constant. The runs for Theorem 5.1 show the same gap with weak noise.
   finding: Below the threshold, the delay can make malaria fade much more slowly than the stated rate.
   survives: >-
     Without noise and with constant delays, the exponent is at most the real root of
@@ -180,7 +179,7 @@ ratio-bound:
   printed: >-
     For a positive solution with $B/(\mu + d) \le N \le B/\mu$, the ratio
     $S(t - T_2)^2 I(t - T_1 - T_2)^2/I(t)^2$ is at most $(B/\mu)^4/(B/(\mu + d))^2$.
-  evidence: The threshold holds, but the rate is too fast
+  evidence: The threshold holds, but malaria can fade more slowly
   note: The lower bound on the total is used as if it held for $I$. The case is that of Lemma 5.2.
   survives: >-
     Without noise, where cases fade like $e^{rt}$, the ratio tends to the finite value
@@ -192,7 +191,7 @@ theorem-5-1:
   printed: >-
     With no noise on the death rates, a positive solution with $B/(\mu + d) \le N \le B/\mu$ dies out
     exponentially if the parasite's survival probability $p$ is below $1/R_0^*$, even when $R_0^* > 1$.
-  evidence: The threshold holds, but the rate is too fast
+  evidence: The threshold holds, but malaria can fade more slowly
   importance: 3
   control: The same just above the threshold
   note: The noise is $\sigma_\beta = \beta/10$. Strong noise is judged separately.
@@ -209,12 +208,12 @@ lambda-19:
   let: {R_0: beta*B/mu/(mu + d + alpha)}
   evidence: Two rates of extinction
 rate-5-19:
-  where: Equations (5.18) and (5.19), Remark 5.1
+  where: Equations (5.18) and (5.19)
   what: The more cautious rate of extinction
   printed: >-
     Under the hypotheses of Lemma 5.2, if $R_0^* < 1$ the exponent is at most
     $-\lambda = -(1 - R_0^*)(\mu + d + \alpha)$.
-  evidence: The threshold holds, but the rate is too fast
+  evidence: The threshold holds, but malaria can fade more slowly
   importance: 2
   control: The recovery rate of Table 1
   note: The case has $R_0^* = 0.1$, and quicker recovery than Table 1, with $\alpha = 1.5$.
@@ -227,12 +226,12 @@ mean-s-formula:
   where: Equation (5.20)
   what: The level at which $S$ balances without malaria
   printed: B/mu
-  evidence: The threshold holds, but the rate is too fast
+  evidence: The threshold holds, but malaria can fade more slowly
 theorem-5-2:
   where: Theorem 5.2
   what: The population recovers
   printed: Under the hypotheses of Theorem 5.1, the time average of $S$ tends to $B/\mu$.
-  evidence: The threshold holds, but the rate is too fast
+  evidence: The threshold holds, but malaria can fade more slowly
   importance: 2
   control: The same just above the threshold
 any-noise:
@@ -240,7 +239,7 @@ any-noise:
   what: Extinction below the threshold, however strong the noise
   printed: >-
     With no noise on the death rates and $R_0^* < 1$, paths that start near the disease-free state
-    tend to it, for every $\sigma_\beta$.
+    tend to it, for every $\sigma_\beta$. They are taken to be positive, by Theorem 3.1.
   evidence: rule-at-zero
   importance: 3
   note: >-
@@ -276,9 +275,9 @@ minimum-3:
   printed: 1.80286
   evidence: mosquito-deaths
   note: >-
-    The paper gives no $\mu_v$, so this difference comes from our choice. Of 13 values from $\mu$
-    to $4\mu$, only $\mu$ reaches both minima, although (2.2) excludes it. It need not be the cause,
-    for a shorter horizon would raise the minima too.
+    The paper gives no $\mu_v$, so the difference may come from our choice. Of 13 values from $\mu$
+    to $4\mu$, only $\mu$ reaches both minima, although (2.2) excludes it. A shorter horizon would
+    raise the minima too. The text calls this panel 4(a-2); (a-2) belongs to Figure 3.
 minimum-4:
   where: Figure 4, Section 6.2
   what: The minimum of $S$ on one path
@@ -296,10 +295,10 @@ horizon:
   note: The text gives the interval $[0, 4]$. By $t = 1000$, $S$ has long since reached $B/\mu$.
   finding: The figures seem to end while the susceptible class is still falling, far above its equilibrium.
 fall-of-s:
-  where: Sections 6.1 and 6.2
+  where: Section 6.1
   what: Why $S$ falls
-  printed: The general fall of $S$ in the examples is due to the noise.
+  printed: The general fall of $S$ in Figure 2 is due to the noise on its death rate.
   evidence: figure-2
-  note: We ask only that the noise cause half of the fall.
+  note: We ask only that all the noise together cause half of the fall. Section 6.2 says the like of Figure 3.
   survives: $S$ falls because it starts far above the level $B/\mu$ that births sustain.
   support: evidence
