@@ -42,7 +42,7 @@ def settle(judgements: Sequence[Judgement]) -> list[Claim]:
             same = [other for other in judgements if set(other.changes) == set(each.changes)]
             spoiled = [other.claim for other in same if other.spoiled and _stands(other.claim)]
             if spoiled:
-                cost = f" But that spoils another claim ({spoiled[0].where}: {spoiled[0].what})."
+                cost = f" But the change spoils another claim ({spoiled[0].where}: {spoiled[0].what})."
                 claim = replace(claim, reason=claim.reason + cost)
             else:
                 claim = replace(claim, verdict="explained")
@@ -154,7 +154,8 @@ def statement(
         names = _names(entry, change)
         recovered, seen = _outcome(entry, test, change[1])
         if not holds:
-            claim.reason = f"{'Holds' if recovered else 'Also fails'} if {_listed(names)}. {seen}"
+            outcome = "holds" if recovered else "also fails"
+            claim.reason = f"The claim {outcome} if {_listed(names)}. With that change: {seen}"
     if holds:
         claim.verdict = "reproduced" if exact else "consistent"
     elif counterexample and hypotheses is not None:
