@@ -61,9 +61,7 @@ theorem-3-1:
   control: Example 1 without noise
   evidence: "Theorem 3.1: positivity"
   finding: White noise on the bites drives the number of infected people below zero.
-  note: >-
-    The noise on infected people does not fade as their number nears zero. This shows in the
-    paper's own first example, at each step size that we tried.
+  note: The case is the paper's own Example 1.
   survives: >-
     There is a unique solution up to the first time that $I_h$ or $I_v$ reaches 0. Until then
     $S_h$ and $S_v$ stay positive, and the totals obey the paper's bounds.
@@ -141,11 +139,11 @@ theorem-4-1:
   importance: 3
   control: Example 1, held inside in the same way
   evidence: strong-noise
-  finding: Noise above the paper's thresholds did not end malaria in a case where it would otherwise persist.
+  finding: Noise above the paper's thresholds drove infection below zero, and malaria stayed when we held the paths in range.
   note: >-
-    The theorem itself assumes that the solution never leaves $\Gamma^*$, and the noise that it
-    asks for throws our paths out. So this is no counterexample to the theorem, but the theorem
-    does not support the conclusion. The paper's two extinction examples die out without any noise.
+    The case is Example 3 with strong noise. The theorem assumes that the solution never leaves
+    $\Gamma^*$, so it applies to none of these paths, and they are no counterexample to it. Nor
+    does it support the conclusion. Holding is our addition, and it adds infection.
 
 # Persistence
 ito-h:
@@ -207,7 +205,7 @@ inequality-20:
   evidence: "Theorem 5.1: persistence"
   note: >-
     Line (20) omits the term $-k$, which (21) has. We keep it, which favours the paper. The case
-    is our second counterexample, in which malaria stays.
+    is our second counterexample, which meets the assumption for the 1,000 days that we follow.
   survives: It holds with the first term divided by $N_h^2$, where $N_h$ is the ceiling $\Lambda_h/\mu_h$.
   support: argument
 theorem-5-1:
@@ -221,11 +219,12 @@ theorem-5-1:
   evidence: broken-bound
   finding: Malaria can die out although the paper's conditions for persistence hold.
   note: >-
-    The proof assumes that no state falls below 1. Making that a hypothesis does not save the
-    bounds, as our second case shows, because the proof also loses a division by the number of people.
+    The proof assumes that no state falls below 1. Our second case meets that for the 1,000 days
+    that we follow and still misses the bounds, because the proof also loses a division by the
+    number of people.
   survives: >-
-    If $R_0 > 1$ and the noise is weak enough, the time average of $I_h + I_v$ ends above some
-    positive bound, on paths that stay in $\Gamma^*$ or are held in it.
+    If $R_0 > 1$, the noise is weak enough and paths are held in $\Gamma^*$, the time averages of
+    $I_h$ and of $I_v$ each end above some positive bound.
   support: argument
 
 # The examples
