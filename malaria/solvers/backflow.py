@@ -31,7 +31,7 @@ def warn_of_backflow(model: Model, result: xr.Dataset) -> None:
         inside = inside & (low <= values[name]) & (values[name] <= high)
         if np.max(low) < 0:
             signed.add(name)
-    rates = numeric(_without_lags(model.rates), tuple(values))(*values.values())
+    rates = numeric(without_lags(model.rates), tuple(values))(*values.values())
     # A state out of range has its own report, and one that may be negative counts no individuals.
     counted = np.array([not set(each.change) <= signed for each in model.transitions], dtype=bool)
     rates = np.where(inside & counted[:, None, None] & np.isfinite(rates), rates, 0)
@@ -48,19 +48,23 @@ def _probe(model: Model, result: xr.Dataset) -> dict[str, Any]:
     """All that a rate may name, with states of shape (path, probe). A summary gives its mean."""
     times, count = result["time"].values, PATHS if "path" in result.dims else 1
     probes = np.linspace(times[0], times[-1], PROBES)
-    values: dict[str, Any] = {"t": probes, **model.parameters}
+    values: dict[str, Any] = {"t": probes, **model.parameters, **typical_delays(model)}
     for name in model.parameters.keys() & result.coords.keys():
         values[name] = result.variables[name].values[:count, None]
-    for name, delay in model.delays.items():
-        values[name] = quantile(delay, 0.5) if is_distribution(delay) else delay
     for name in model.states:
         paths = np.atleast_2d(result.variables[name].values)[:count]
         values[name] = np.array([np.interp(probes, times, path) for path in paths])
     return values
 
 
+def typical_delays(model: Model) -> dict[str, Any]:
+    return {
+        n: quantile(law, 0.5) if is_distribution(law) else law for n, law in model.delays.items()
+    }
+
+
 @lru_cache(maxsize=128)
-def _without_lags(rates: sympy.ImmutableMatrix) -> tuple[sympy.Expr, ...]:
+def without_lags(rates: sympy.ImmutableMatrix) -> tuple[sympy.Expr, ...]:
     """The rates with the present in place of the past."""
     present = {read: sympy.Symbol(read.name) for read in rates.atoms(AppliedUndef)}
     return tuple(rate.xreplace(present) for rate in rates)

@@ -10,22 +10,35 @@ import xarray as xr
 from malaria.errors import RangeWarning
 from malaria.model import Model
 from malaria.model.ranges import limit_values
+from malaria.solvers.kernels import DEEPEST
+from malaria.solvers.troughs import Tolerances
 
 
-def first_exit(
-    model: Model, times: np.ndarray, values: np.ndarray, drawn: Mapping[str, np.ndarray]
+def settle_in_range(
+    model: Model,
+    times: np.ndarray,
+    values: np.ndarray,
+    drawn: Mapping[str, np.ndarray],
+    tolerances: Tolerances,
 ) -> dict[str, np.ndarray]:
-    """Which state is first out of range, beyond rounding, in values[path, state, time]."""
+    """Which state first leaves its range in values[path, state, time].
+
+    One that strays no further than the solver's own error is put back on the limit, in place.
+    """
     known: dict[str, Any] = {**model.parameters, **{n: x[:, None] for n, x in drawn.items()}}
     known |= {name: values[:, i] for i, name in enumerate(model.states)}
     left_at, left_by = np.full(len(values), np.nan), np.zeros(len(values), dtype=int)
-    lowest = values.min(axis=0).min(axis=1)  # in this order it is one pass through memory
+    lowest = values.min(axis=0)  # in this order it is one pass through memory
     for i, name in enumerate(model.states):
         x, (low, high) = values[:, i], limit_values(model, name, known)
-        if lowest[i] >= np.max(low) and (np.min(high) == np.inf or x.max() <= np.min(high)):
+        if tolerances.sinks and (lowest[i, 1:] < DEEPEST).any():
+            x[:, 1:][np.abs(x[:, 1:]) < DEEPEST] = 0
+        if lowest[i].min() >= np.max(low) and (np.min(high) == np.inf or x.max() <= np.min(high)):
             continue
-        slack = 1e-6 * np.abs(x).max(axis=1, keepdims=True) + 1e-12
+        slack = min(100 * tolerances.rtol, 1e-6) * np.abs(x).max(axis=1, keepdims=True)
+        slack += max(10 * tolerances.atol, 1e-12)
         outside = (x < low - slack) | (x > high + slack)
+        np.copyto(x, np.clip(x, low, high), where=~outside.any(axis=1, keepdims=True))
         when = times[outside.argmax(axis=1)]
         earlier = outside.any(axis=1) & ~(left_at <= when)
         left_at[earlier], left_by[earlier] = when[earlier], i + 1

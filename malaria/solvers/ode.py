@@ -1,26 +1,29 @@
 """One deterministic solution, with or without delays."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
 import numpy as np
+import sympy
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from malaria.errors import SolverError, positive_number, unknown_name
 from malaria.model import Model, results
-from malaria.model.formulas import TIME
+from malaria.model.formulas import TIME, numeric
 from malaria.model.refusals import require_model
-from malaria.solvers import lsoda, sde
-from malaria.solvers.backflow import warn_of_backflow
+from malaria.solvers import lsoda, pulses, sde, troughs
+from malaria.solvers.backflow import typical_delays, warn_of_backflow, without_lags
 from malaria.solvers.ensemble import Ensemble
-from malaria.solvers.exits import first_exit, warn_of_exits
-from malaria.solvers.kernels import modules
+from malaria.solvers.exits import settle_in_range, warn_of_exits
+from malaria.solvers.kernels import DEEPEST, modules
 from malaria.solvers.program import Program, equations_of
 from malaria.solvers.stepping import DelayOptions, History, Stepping, plan_steps
 
 DELAY_NODES = (1024, 64, 16)
+PROBES = 257
 # The step of a delay equation is halved until a run would read this many nodes.
 MAX_DELAY_WORK = 3e8
 UNALTERED = "The solution was not altered; check the rates, or declare a wider range in ranges=."
@@ -33,7 +36,7 @@ def solve_ode(
     method: Literal["adaptive", "euler"] = "adaptive",
     dt: float | None = None,
     rtol: float | None = None,
-    atol: float = 1e-18,
+    atol: float | None = None,
     history: History | None = None,
     delay_nodes: int | None = None,
     delay_tail: float = 1e-9,
@@ -51,7 +54,9 @@ def solve_ode(
         rtol: The relative tolerance. The default is 1e-10; with constant delays 1e-8, and with
             distributed ones 1e-5. With delays, ``attrs["error"]`` is the estimated relative error,
             and a warning says if it is above the ``rtol`` you gave, or else above 1e-5.
-        atol: The absolute tolerance. Smaller values are not resolved.
+        atol: The absolute tolerance. Smaller values are not resolved. By default it is 1e-18 and
+            sinks with a small state, so that a trough is followed down to 1e-260. A warning says
+            if a state regrows from below that.
         delay_nodes: Quadrature nodes for each distributed delay. The default is 1024, 64 or 16 in
             a term with one, two or more of them.
 
@@ -63,37 +68,45 @@ def solve_ode(
     results.check_size(model, grid, paths=1)
     delays = DelayOptions(history, delay_nodes, delay_tail, DELAY_NODES)
     settings = delays.check(model)
+    stable = troughs.without_cancellation(model)
     if method == "euler":
         if dt is None:
             raise ValueError("method='euler' needs a step, such as dt=0.01.")
-        ensemble = Ensemble(model.without_noise(), grid)
+        tolerances, plain = checked_tolerances(1e-10, None), stable.without_noise()
+        probed = np.union1d(grid, np.linspace(grid[0], grid[-1], PROBES))
+        ensemble = Ensemble(troughs.with_trickle(plain, grid), probed)
         values, _ = ensemble.arrays(sde.stepping_task(ensemble, dt, delays, 0, "allow", False))
+        pulses.warn_of_long_step(plain, grid, dt)
+        values = _watched(model, probed, values, grid)
         settings |= {"method": "euler", "dt": dt}
     elif method != "adaptive":
         raise ValueError(unknown_name(method, ["adaptive", "euler"], "method"))
     elif model.delays:
-        values, used = _refine_heun(model, grid, dt, rtol, atol, delays)
+        probed, values, used = _refine_heun(stable, grid, dt, rtol, atol, delays)
+        tolerances = troughs.Tolerances(max(used["rtol"], used["error"]), used["atol"], sinks=True)
+        values = _watched(model, probed, values, grid)
         settings |= used
     else:
-        rtol, atol = tolerances(1e-10 if rtol is None else rtol, atol)
-        values = lsoda.solve(model, grid, longest_step(model, grid, dt), rtol, atol)[None]
-        settings |= {"method": "lsoda", "rtol": rtol, "atol": atol}
+        tolerances = checked_tolerances(1e-10 if rtol is None else rtol, atol)
+        values = lsoda.solve(stable, grid, longest_step(model, grid, dt), tolerances)[None]
+        settings |= {"method": "lsoda", "rtol": tolerances.rtol, "atol": tolerances.atol}
 
+    exits = settle_in_range(model, grid, values, {}, tolerances)
     result = results.labelled(model, grid, values[0], settings)
-    exits = first_exit(model, grid, values, {})
     warn_of_exits(xr.Dataset({n: ("path", x) for n, x in exits.items()}), UNALTERED)
     warn_of_backflow(model, result)
     return result
 
 
-def tolerances(rtol: float, atol: float) -> tuple[float, float]:
+def checked_tolerances(rtol: float, atol: float | None) -> troughs.Tolerances:
     if not 1e-13 <= positive_number(rtol, "rtol") < 1:
         raise ValueError(f"rtol must lie between 1e-13 and 1, not {rtol}.")
-    return float(rtol), positive_number(atol, "atol")
+    floor = positive_number(1e-18 if atol is None else atol, "atol")
+    return troughs.Tolerances(float(rtol), floor, sinks=atol is None)
 
 
 def longest_step(model: Model, times: np.ndarray, dt: float | None) -> float:
-    """An adaptive step could leap over a pulse in a rate, so time-dependent models get a cap."""
+    """Where time and a state together set off a pulse, no stop foresees it, and only this helps."""
     if dt is not None:
         if times[-1] - times[0] > positive_number(dt, "dt") * lsoda.MAX_STEPS / 2:
             raise ValueError(
@@ -105,32 +118,60 @@ def longest_step(model: Model, times: np.ndarray, dt: float | None) -> float:
     return float(times[-1] - times[0]) / 2000 if forced else np.inf
 
 
+def _watched(model: Model, probed: np.ndarray, values: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """A fixed-step solution at the output times, once its troughs have been checked."""
+    if (is_deep := ((values[0] != 0) & (np.abs(values[0]) < DEEPEST)).any(axis=0)).any():
+        known = {**model.parameters, **typical_delays(model)}
+        rates = numeric(without_lags(model.rates), (*known, "t", *model.states))
+        changes = np.array(model.stoichiometry, dtype=float)
+        tolerances = checked_tolerances(1e-10, None)
+        watch = troughs.Watch(
+            model, tolerances, lambda t, state: changes @ rates(*known.values(), t, *state)
+        )
+        for k in range(is_deep.argmax(), len(probed)):
+            watch.see(probed[k], values[0, :, k])
+    return values[:, :, np.searchsorted(probed, times)]
+
+
 def _refine_heun(
     model: Model,
     times: np.ndarray,
     dt: float | None,
     rtol: float | None,
-    atol: float,
+    atol: float | None,
     delays: DelayOptions,
-) -> tuple[np.ndarray, dict[str, Any]]:
+) -> tuple[np.ndarray, np.ndarray, dict[str, Any]]:
     """Shorten the step until two runs agree on a grid of probes that the outputs do not affect."""
     from scipy.ndimage import maximum_filter1d
 
     distributed = any(not isinstance(delay, int | float) for delay in model.delays.values())
     acceptable = 1e-5 if rtol is None else rtol
-    rtol, atol = tolerances((1e-5 if distributed else 1e-8) if rtol is None else rtol, atol)
+    asked = checked_tolerances((1e-5 if distributed else 1e-8) if rtol is None else rtol, atol)
+    rtol, atol = asked.rtol, asked.atol
     span = float(times[-1] - times[0])
-    probes = np.linspace(times[0], times[-1], 257)
-    ensemble = Ensemble(model, np.union1d(times, probes))
-    program = Program(model, modules.for_heun(equations_of(model))).compiled()
-    count, longest = 1024, longest_step(model, times, dt)
+    stops, (width, when) = pulses.stops(model, times)[0], pulses.shortest_pulse(model, times)
+    if span / width > MAX_DELAY_WORK / 2000:
+        raise SolverError(
+            f"The pulse near t = {when:.6g} lasts {width:.3g}, too short for a run this long with "
+            "delays. Widen it, or end the run earlier."
+        )
+    probes = np.union1d(np.linspace(times[0], times[-1], PROBES), stops)
+    probed, model = np.union1d(times, probes), troughs.with_trickle(model, times)
+    step_name = max([*model.states, *model.parameters, *model.delays], key=len) + "_step"
+    ramped = pulses.with_ramps(model, sympy.Symbol(step_name))
+    source = modules.for_heun(replace(equations_of(model), rates=ramped))
+    count, longest = 1024, min(longest_step(model, times, dt), width / 16)
     while span / count > longest:
         count *= 2
 
     coarse, error = np.nan, np.inf
     while True:
         step = span / count or 1.0
-        stepping = plan_steps(model, program.source, ensemble.times, step, 1, delays)
+        near, far = pulses.clear_of_jumps(probed, stops, step)
+        stepped = replace(model, parameters={**model.parameters, step_name: step})
+        ensemble = Ensemble(stepped, np.union1d(near, far))
+        stepping = plan_steps(stepped, source, ensemble.times, step, 1, delays)
+        program = Program(stepped, source, {step_name: stepping.dt}).compiled()
         is_last = count * (stepping.nodes.size / 4 + 20) > MAX_DELAY_WORK / 2
         is_last |= callable(delays.history) and len(stepping.before_start) > 250_000
         try:
@@ -140,7 +181,9 @@ def _refine_heun(
                 raise
             count *= 4
             continue
-        fine = values[0][:, np.searchsorted(ensemble.times, probes)]
+        nearer, farther = (values[:, :, np.searchsorted(ensemble.times, t)] for t in (near, far))
+        values = nearer + (nearer - farther)
+        fine = values[0][:, np.searchsorted(probed, probes)]
         nearby = maximum_filter1d(np.abs(fine), size=9)  # so that a zero crossing has a scale
         errors = np.nan_to_num(np.abs(fine - coarse) / 3 / (nearby + atol / rtol), nan=np.inf)
         if (error := errors.max()) <= rtol or is_last:
@@ -158,7 +201,7 @@ def _refine_heun(
             raise SolverError(message)
         warnings.warn(message, RuntimeWarning, stacklevel=3)
     settings = {"method": "heun", "dt": step, "rtol": rtol, "atol": atol, "error": error}
-    return values[:, :, np.searchsorted(ensemble.times, times)], settings
+    return probed, values, settings
 
 
 def _run_heun(

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 from typing import Any
 
@@ -17,16 +17,17 @@ from malaria.model import Model, results
 from malaria.model.distributions import check_distribution, describe, gauss_rule, quantile
 from malaria.model.ranges import within_ranges
 from malaria.model.refusals import refuse_delays
-from malaria.solvers import lsoda, ode
+from malaria.solvers import lsoda, ode, pulses, troughs
 from malaria.solvers.backflow import warn_of_backflow
 from malaria.solvers.ensemble import Ensemble
-from malaria.solvers.exits import first_exit, warn_of_exits
-from malaria.solvers.kernels import modules
+from malaria.solvers.exits import settle_in_range, warn_of_exits
+from malaria.solvers.kernels import STOP, modules
 from malaria.solvers.program import Program, equations_of
 from malaria.solvers.seeds import chosen_seed
 
 MAX_NODES = 100
 MAX_SOLUTIONS = 10**8
+PATHS_A_PLAN = 512
 
 # draw(first, count) gives the random values of those paths, by name.
 Draw = Callable[[int, int], dict[str, np.ndarray]]
@@ -40,7 +41,7 @@ def sample_ode(
     paths: int = 1,
     seed: int | None = None,
     rtol: float = 1e-8,
-    atol: float = 1e-18,
+    atol: float | None = None,
     summary: bool = False,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -74,7 +75,7 @@ def ode_moments(
     *,
     nodes: int = 3,
     rtol: float = 1e-8,
-    atol: float = 1e-18,
+    atol: float | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
 ) -> xr.Dataset:
@@ -145,23 +146,27 @@ def _solve_all(
     laws: Mapping[str, Any],
     draw: Draw,
     rtol: float,
-    atol: float,
+    atol: float | None,
     settings: Mapping[str, Any],
 ) -> xr.Dataset:
-    model, times = ensemble.model, ensemble.times
-    rtol, atol = ode.tolerances(rtol, atol)
-    program = Program(model, modules.for_dormand_prince(equations_of(model))).compiled()
-    limits = rtol, atol, ode.longest_step(model, times, None), lsoda.MAX_STEPS
+    model, times = troughs.without_cancellation(ensemble.model), ensemble.times
+    tolerances = ode.checked_tolerances(rtol, atol)
+    gross_flows = troughs.gross_flows(model.rates, model.stoichiometry)
+    source = modules.for_dormand_prince(equations_of(model), gross_flows)
+    task = partial(_solve_chunk, Program(model, source).compiled(), times, draw, tolerances)
     described = json.dumps({name: describe(law) for name, law in laws.items()})
-    settings = {**settings, "rtol": rtol, "atol": atol, "distributions": described}
-    return ensemble.dataset(partial(_solve_chunk, program, times, draw, limits), settings)
+    used = {"rtol": tolerances.rtol, "atol": tolerances.atol, "distributions": described}
+    result = ensemble.dataset(task, {**settings, **used})
+    if share := result["_regrown"].values.mean():
+        troughs.warn_of_regrowth(f"On {100 * share:.3g}% of the paths a state", stacklevel=3)
+    return result.drop_vars("_regrown")
 
 
 def _solve_chunk(
     program: Program,
     times: np.ndarray,
     draw: Draw,
-    limits: tuple[float, ...],
+    tolerances: troughs.Tolerances,
     first: int,
     out: np.ndarray,
     control: np.ndarray,
@@ -170,10 +175,21 @@ def _solve_chunk(
     values: dict[str, Any] = {**model.parameters, **model.states, **drawn}
     within_ranges(model, values, " Draw it from a narrower or a truncated distribution.")
     initial = np.array([np.broadcast_to(values[s], len(out)) for s in model.states], dtype=float)
-    if len(times) == 1:
-        out[:, :, 0] = initial.T
-    else:
-        grid = np.append(times, np.inf), len(times)
-        replace(program, extra=drawn).run(first, out, control, *grid, initial, *limits)
+    out[:, :, 0], regrown = initial.T, np.zeros(len(out))
+    grid = np.append(times, np.inf), len(times)
+    accuracy = *astuple(tolerances), tolerances.resolved, tolerances.small(model)
+    limits = *accuracy, ode.longest_step(model, times, None), lsoda.MAX_STEPS
+    # Paths share their stops unless a draw moves them. Then a few at a time keep the table small.
+    timing = drawn.keys() & pulses.timing_names(model)
+    size = PATHS_A_PLAN if timing else len(out)
+    for begin in range(0, len(out), size):
+        if len(times) == 1 or control[STOP]:
+            break
+        some = slice(begin, begin + size)
+        stops, first_stops = pulses.stops(model, times, {n: drawn[n][some] for n in timing})
+        arrays = initial[:, some].copy(), stops, np.resize(first_stops, size), regrown[some]
+        part = replace(program, extra={name: x[some] for name, x in drawn.items()})
+        part.run(first + begin, out[some], control, *grid, *arrays, *limits)
     labels = {name: x for name, x in drawn.items() if name not in model.states}
-    return labels | first_exit(model, times, out, labels)
+    exits = settle_in_range(model, times, out, labels, tolerances)
+    return labels | exits | {"_regrown": regrown > 0}

@@ -19,6 +19,7 @@ from malaria.solvers.ensemble import Ensemble, Task
 from malaria.solvers.exits import exit_labels, warn_of_exits
 from malaria.solvers.kernels import modules
 from malaria.solvers.program import Program, equations_of
+from malaria.solvers.pulses import warn_of_long_step
 from malaria.solvers.seeds import chosen_seed, key_of
 from malaria.solvers.stepping import DelayOptions, History, Stepping, plan_steps
 
@@ -48,7 +49,7 @@ def simulate_sde(
     :func:`simulate_ssa`. Output times need not be multiples of the step.
 
     Args:
-        dt: The step.
+        dt: The step. A warning says if a pulse in a rate or noise lasts under four steps.
         method: ``"euler"`` for Euler-Maruyama, or ``"milstein"``, which needs commutative noise
             and no delays.
         negative: What happens when a state leaves its range: ``"clip"`` holds it at the limit,
@@ -88,6 +89,7 @@ def simulate_sde(
         settings["correlation"] = np.ravel(model.correlation)
 
     task = stepping_task(ensemble, dt, delays, seed, policy, milstein=method == "milstein")
+    warn_of_long_step(model, grid, dt)
     result = ensemble.dataset(task, settings)
     if negative is None:
         cure = "Pass negative='clip' to accept that, or 'allow' or 'raise'."

@@ -28,6 +28,8 @@ class Moments:
             counts["share_extinct"] = np.einsum("p,pt->t", weights, extinct)
         if "left_range" in labels:
             counts["share_left_range"] = weights[labels["left_range"]].sum()
+        if "_regrown" in labels:
+            counts["_regrown"] = weights[labels["_regrown"]].sum()
         mean = np.einsum("p,pst->st", weights, values) / weights.sum()
         values -= mean
         squares = np.einsum("p,pst->st", weights, np.square(values, out=values))

@@ -19,5 +19,10 @@ BAD_RATE, OUT_OF_RANGE, NOT_FINITE, STALLED, TOO_LONG = 1.0, 2.0, 3.0, 4.0, 5.0
 # The control array is shared with the calling thread while a scheme runs.
 STOP, PATHS_DONE = 0, 1
 
+# Troughs. A state below DEEPEST is lost, is held near TRICKLE, and has come back above REGROWN.
+LOWEST_FLOOR, TRICKLE, DEEPEST, REGROWN = 1e-272, 1e-266, 1e-260, 1e-240
+# A small state's absolute tolerance, as a share of its gross flow over the length of the run.
+FLOOR_SHARE = 1e-17
+
 # What the SDE scheme does with a state that leaves its range.
 ALLOW, CLIP, RAISE = 0, 1, 2

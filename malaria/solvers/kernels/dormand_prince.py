@@ -1,6 +1,7 @@
 """The Dormand-Prince 5(4) pair for many ODEs at once, each lane with its own step size.
 
 Outputs are read from the method's fourth-order interpolant, so they do not shorten the steps.
+No step passes one of its path's stops (see `pulses`). Small states are treated as in `troughs`.
 """
 
 import math
@@ -9,9 +10,21 @@ from typing import Any
 import numpy as np
 from scipy.integrate import RK45
 
-from malaria.solvers.kernels import LANES, NO_FAULT, PATHS_DONE, STALLED, STOP, TOO_LONG
+from malaria.solvers.kernels import (
+    FLOOR_SHARE,
+    LANES,
+    LOWEST_FLOOR,
+    NO_FAULT,
+    PATHS_DONE,
+    REGROWN,
+    STALLED,
+    STOP,
+    TOO_LONG,
+    TRICKLE,
+)
 from malaria.solvers.kernels.primitives import (
     Floats,
+    Integers,
     flag,
     fma,
     from_bits,
@@ -24,7 +37,9 @@ from malaria.solvers.kernels.primitives import (
 )
 from malaria.solvers.kernels.random import ONE, U
 
-model: Any = None  # set by the compiler
+# The compiler sets both.
+model: Any = None
+DEPENDS_ON_TIME = False
 
 # Weights on the seven slopes: a row for each stage, then the error, then the interpolant.
 STAGES, ERROR, INTERPOLANT = 7, 7, 8
@@ -60,8 +75,7 @@ def take_stage(w: Floats, stage: int) -> None:
 
 
 @inline
-def attempt_step(w: Floats, rtol: float, atol: float, end: float) -> None:
-    """Fill NEXT, the SQUARED_ERROR in tolerances, and the time REACHED if the step is good."""
+def attempt_step(w: Floats) -> None:
     # Written out, so that each stage is compiled with its own weights.
     take_stage(w, 0)
     take_stage(w, 1)
@@ -70,10 +84,37 @@ def attempt_step(w: Floats, rtol: float, atol: float, end: float) -> None:
     take_stage(w, 4)
     take_stage(w, 5)
     take_stage(w, 6)
+
+
+@inline
+def lanes_with_a_small_state(w: Floats, small: Floats) -> int:
+    lanes = 0
+    for i in range(model.STATES):
+        for lane in range(LANES):
+            lanes |= flag(abs(w[model.STATE + i * LANES + lane]) < small[i], lane)
+    return lanes
+
+
+@inline
+def set_floors(w: Floats, atol: float, small: Floats, span: float) -> None:
+    for lane in range(LANES):
+        model.gross_flows(w, lane, w[model.TIME + lane] + w[model.STEP + lane])
+    for i in range(model.STATES):
+        below = small[i]
+        for at in range(i * LANES, (i + 1) * LANES):
+            floor = max(FLOOR_SHARE * span * w[model.FLOOR + at], LOWEST_FLOOR)
+            size = abs(w[model.STATE + at])
+            w[model.FLOOR + at] = select((size > 0) & (size < below) & (floor < atol), floor, atol)
+
+
+@inline
+def judge_step(w: Floats, rtol: float) -> None:
+    """Fill the SQUARED_ERROR in tolerances, and the time REACHED if the step is good."""
     for i in range(model.STATES):
         for lane in range(LANES):
             at, t, h = i * LANES + lane, w[model.TIME + lane], w[model.STEP + lane]
-            scale = atol + rtol * max(abs(w[model.STATE + at]), abs(w[model.NEXT + at]))
+            size = max(abs(w[model.STATE + at]), abs(w[model.NEXT + at]))
+            scale = w[model.FLOOR + at] + rtol * size
             # Where a rate switches on, a state is only as sharp as the rounding of time allows.
             slope = abs(w[model.SLOPES + (STAGES - 1) * model.STATES * LANES + at])
             scale += min(1e-14 * abs(t) * slope, 1e-6)
@@ -81,8 +122,12 @@ def attempt_step(w: Floats, rtol: float, atol: float, end: float) -> None:
             so_far = select(i > 0, w[model.SQUARED_ERROR + lane], 0.0)
             w[model.SQUARED_ERROR + lane] = fma(squared, 1 / model.STATES, so_far)
     for lane in range(LANES):
-        t, h, good = w[model.TIME + lane], w[model.STEP + lane], w[model.SQUARED_ERROR + lane] <= 1
-        w[model.REACHED + lane] = select(good, end if h == end - t else t + h, -math.inf)
+        t, h, until = w[model.TIME + lane], w[model.STEP + lane], w[model.UNTIL + lane]
+        error, arrives = w[model.SQUARED_ERROR + lane], h == until - t
+        if DEPENDS_ON_TIME:  # the stops around a jump are as close as time allows
+            is_jump = arrives & (h <= 1e-14 * abs(t)) & (error < math.inf)
+            error = w[model.SQUARED_ERROR + lane] = select(is_jump, 0.0, error)
+        w[model.REACHED + lane] = select(error <= 1, select(arrives, until, t + h), -math.inf)
 
 
 @inline
@@ -127,16 +172,50 @@ def rough_power(x: float) -> float:
 
 
 @inline
-def accept_or_retry(w: Floats, end: float, longest: float) -> None:
+def accept_or_retry(w: Floats, stops: Floats, end: float, longest: float) -> None:
     for i in range(model.STATES):
         for lane in range(LANES):
             at, error = i * LANES + lane, w[model.SQUARED_ERROR + lane]
             w[model.STATE + at] = select(error <= 1, w[model.NEXT + at], w[model.STATE + at])
     for lane in range(LANES):
+        w[model.TIME + lane] = max(w[model.TIME + lane], w[model.REACHED + lane])
+    for lane in range(LANES if DEPENDS_ON_TIME else 0):
+        while w[model.UNTIL + lane] <= w[model.TIME + lane] < end:
+            w[model.STOP_INDEX + lane] += 1
+            w[model.UNTIL + lane] = stops[int(w[model.STOP_INDEX + lane])]
+    for lane in range(LANES):
         error, h = w[model.SQUARED_ERROR + lane], w[model.STEP + lane]
-        t = w[model.TIME + lane] = w[model.TIME + lane] + select(error <= 1, h, 0.0)
         factor = min(max(0.88 * rough_power(error), 0.2), 10.0)
-        w[model.STEP + lane] = min(h * factor, longest, end - t)
+        w[model.STEP + lane] = min(
+            h * factor, longest, w[model.UNTIL + lane] - w[model.TIME + lane]
+        )
+
+
+@inline
+def watch_troughs(
+    w: Floats, lanes: int, small: Floats, resolved: float, sinks: int, regrown: Floats
+) -> None:
+    """Mark the states that are too small to resolve, and note a path if they regrow unfed."""
+    risen, back = 0, max(10 * resolved, REGROWN)
+    for i in range(model.STATES):
+        lowest = select(small[i] > 0, resolved, 0.0)
+        for lane in range(LANES):
+            at, watched = i * LANES + lane, (lanes & flag(True, lane)) != 0
+            x = w[model.STATE + at]
+            sunk = watched & (x != 0) & (abs(x) < lowest)
+            lost = w[model.LOST + at] = select(sunk, 1.0, w[model.LOST + at])
+            w[model.STATE + at] = select(sunk & (sinks != 0), max(x, TRICKLE), x)
+            w[model.NEXT + at] = x - lost * x
+            risen |= flag(watched & (lost * abs(x) > back), lane)
+    if risen:
+        find_slopes(w, 0)
+    while risen:
+        lane, fed = highest_lane(risen), False
+        risen ^= flag(True, lane)
+        for at in range(lane, model.STATES * LANES, LANES):
+            fed |= w[model.LOST + at] * w[model.SLOPES + at] != 0
+            w[model.LOST + at] *= abs(w[model.STATE + at]) <= back
+        regrown[int(w[model.PATH + lane])] += not fed
 
 
 def run(
@@ -149,29 +228,43 @@ def run(
     times: Floats,  # with infinity after the last
     outputs: int,
     initial: Floats,
+    stops: Floats,
+    first_stops: Integers,
+    regrown: Floats,
     rtol: float,
     atol: float,
+    sinks: int,
+    resolved: float,
+    small: Floats,
     longest: float,
     max_steps: int,
 ) -> int:
     start, end = times[0], times[outputs - 1]
-    begun = sweep = 0
+    begun = sweep = deep = 0
     busy = 0  # a mask of the lanes that have an output still due
     for lane in range(LANES):
-        w[model.DUE + lane] = math.inf
+        w[model.DUE + lane], w[model.UNTIL + lane] = math.inf, end
     while (busy or begun < paths) and not read_shared(control, STOP):
         while ~busy and begun < paths:
             lane = highest_lane(~busy)
             for i in range(model.STATES):
                 w[model.STATE + i * LANES + lane] = initial[i * paths + begun]
+                w[model.FLOOR + i * LANES + lane] = atol
+                w[model.LOST + i * LANES + lane] = 0
             for i in range(model.CONSTANTS):
                 w[model.CONSTANT + i * LANES + lane] = constants[i * paths + begun]
             w[model.PATH + lane], w[model.FIRST_SWEEP + lane] = begun, sweep
             w[model.TIME + lane] = w[model.DUE + lane] = start
-            w[model.STEP + lane], w[model.OUTPUT + lane] = 1e-4 * (end - start), 0
+            w[model.STOP_INDEX + lane], w[model.OUTPUT + lane] = first_stops[begun], 0
+            until = w[model.UNTIL + lane] = stops[first_stops[begun]]
+            w[model.STEP + lane] = min(1e-4 * (end - start), until - start)
             begun, busy = begun + 1, busy | flag(True, lane)
 
-        attempt_step(w, rtol, atol, end)
+        were_deep, deep = deep, busy & lanes_with_a_small_state(w, small)
+        attempt_step(w)
+        if sinks and (deep or were_deep):
+            set_floors(w, atol, small, end - start)
+        judge_step(w, rtol)
         record(w, out, times, outputs)
         busy = failed = 0
         for lane in range(LANES):
@@ -184,6 +277,8 @@ def run(
             w[model.STATUS + lane] = select(t + h == t, STALLED, TOO_LONG)
             w[model.TIME + lane] += 1e-14 * abs(t)  # the cause lies just ahead
             return lane
-        accept_or_retry(w, end, longest)
+        accept_or_retry(w, stops, end, longest)
+        if deep:
+            watch_troughs(w, deep, small, resolved, sinks, regrown)
         control[PATHS_DONE], sweep = max(begun - LANES, 0), sweep + 1
     return NO_FAULT

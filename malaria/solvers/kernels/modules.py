@@ -128,9 +128,14 @@ def for_heun(equations: Equations) -> Source:
 
 
 @lru_cache(maxsize=128)
-def for_dormand_prince(equations: Equations) -> Source:
+def for_dormand_prince(equations: Equations, gross_flows: tuple[sympy.Expr, ...]) -> Source:
     writer, states = Writer(equations), len(equations.states)
     writer.write_drift()
-    rows = {"SLOPES": 7 * states, "POLYNOMIAL": 3 * states}
+    body = [f"{cell('FLOOR', i)} = {writer.print(flow)}" for i, flow in enumerate(gross_flows)]
+    writer.define("gross_flows(w, lane, t)", writer.load("NEXT") + body)
+    rows = {"SLOPES": 7 * states, "POLYNOMIAL": 3 * states, "FLOOR": states, "LOST": states}
+    rows |= dict.fromkeys(["UNTIL", "STOP_INDEX"], 1)
     rows |= dict.fromkeys(["STEP", "SQUARED_ERROR", "REACHED", "DUE", "OUTPUT", "FIRST_SWEEP"], 1)
-    return writer.finish("dormand_prince", (), **rows)
+    return writer.finish(
+        "dormand_prince", [f"DEPENDS_ON_TIME = {equations.rates.has(TIME)}"], **rows
+    )

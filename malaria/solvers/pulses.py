@@ -1,0 +1,212 @@
+"""Find where the formulas change quickly in time, so that no solver steps over a pulse.
+
+A run is cut at each jump and corner, and then into windows in which each part of a formula varies
+evenly. Both rest on bounds over a window, from which a pulse cannot hide as it can from samples.
+"""
+
+import warnings
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import sympy
+
+from malaria.errors import SolverError
+from malaria.model import Model
+from malaria.model.formulas import TIME, numeric
+from malaria.solvers.backflow import typical_delays, without_lags
+from malaria.solvers.bounds import RISING, Bounds
+
+MAX_WINDOWS = 250_000
+WINDOWS_AT_ONCE = 4096
+STEPS_A_PULSE = 4
+# A window, then its quarters. They overlap, so that a narrow feature lies wholly in one of them.
+QUARTERS = np.array([(0, 1), *((k / 8, k / 8 + 1 / 4) for k in range(7))]).T[:, :, None]
+
+# One column a window. The rows are its path, its start and its end.
+Windows = np.ndarray
+
+
+def formulas_of(model: Model) -> tuple[sympy.Expr, ...]:
+    """The rates that depend on time, with the present in place of the past."""
+    return tuple(rate for rate in without_lags(model.rates) if rate.has(TIME))
+
+
+def timing_names(model: Model) -> set[str]:
+    """The names whose values decide where the stops lie."""
+    return {symbol.name for part in _parts(formulas_of(model)) for symbol in part.free_symbols}
+
+
+def stops(
+    model: Model,
+    times: np.ndarray,
+    drawn: Mapping[str, np.ndarray] | None = None,
+    formulas: tuple[sympy.Expr, ...] | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The times at which a solver must stop, path after path, and where each path's begin.
+
+    A path's last stop is the end of the run. A jump has a stop just before it and one just after.
+    """
+    parts, drawn = _parts(formulas_of(model) if formulas is None else formulas), drawn or {}
+    paths = max(map(len, drawn.values()), default=1)
+    if not parts or len(times) == 1:
+        return np.full(paths, times[-1]), np.arange(paths)
+    start, end, fixed = times[0], times[-1], _values(model)
+    steps = [part for part in parts if part.func is sympy.Heaviside]
+    peaks = np.zeros((len(parts), paths))
+
+    def bounds(path: np.ndarray, low: np.ndarray, high: np.ndarray) -> Bounds:
+        return Bounds(fixed | {name: x[path] for name, x in drawn.items()}, low, high)
+
+    def may_jump(path: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        ranges = map(bounds(path, low, high), steps)
+        return np.any([np.zeros(len(path)), *(least < most for least, most in ranges)], axis=0)
+
+    def is_uneven(path: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        over = bounds(path, *np.minimum(low + QUARTERS * (high - low), high))
+        return np.any([_is_uneven(*over(e), peaks[k], path) for k, e in enumerate(parts)], axis=0)
+
+    whole = np.array([np.arange(paths), np.full(paths, start), np.full(paths, end)])
+    with np.errstate(all="ignore"):
+        _, (path, low, high) = _split(whole, may_jump, 1e-19 * (end - start), 3e-16)
+        margin = 4 * np.spacing(np.abs(high))  # a solver may round a formula in another way
+        cuts = np.hstack([[path, low - margin], [path, high + margin], whole[:2], whole[::2]])
+        path, cut = np.unique([cuts[0], cuts[1].clip(start, end)], axis=1)
+        between = np.array([path[1:], cut[:-1], cut[1:]])[:, path[1:] == path[:-1]]
+        path, _, high = np.hstack(_split(between, is_uneven, 1e-13 * (end - start), 1e-12))
+    order = np.lexsort((high, path))
+    return high[order], np.searchsorted(path[order], np.arange(paths))
+
+
+def _split(
+    windows: Windows, is_rough: Callable[..., np.ndarray], shortest: float, shortest_share: float
+) -> tuple[Windows, Windows]:
+    """Quarter rough windows. Returns the smooth ones, and the rough ones too short to divide."""
+    smooth, short = [], []
+    while count := windows.shape[1]:
+        path, low, high = windows
+        if np.bincount(path.astype(int)).max() > MAX_WINDOWS:
+            raise SolverError(
+                f"The rates change too often after t = {low.min():.6g} to rule out a missed pulse. "
+                "End the run earlier, or simplify how they depend on t."
+            )
+        blocks = np.array_split(windows, count // WINDOWS_AT_ONCE + 1, axis=1)
+        rough = np.concatenate([is_rough(p.astype(int), a, b) for p, a, b in blocks])
+        is_short = high - low <= shortest + shortest_share * np.abs(high)
+        smooth.append(windows[:, ~rough])
+        short.append(windows[:, rough & is_short])
+        path, low, high = windows[:, rough & ~is_short]
+        edges = np.array([low, *(low + k / 4 * (high - low) for k in (1, 2, 3)), high])
+        windows = np.array([np.tile(path, 4), edges[:-1].ravel(), edges[1:].ravel()])
+    return np.hstack(smooth), np.hstack(short)
+
+
+def _is_uneven(low: np.ndarray, high: np.ndarray, peak: np.ndarray, path: np.ndarray) -> np.ndarray:
+    """Whether a quarter holds nearly all of a window's range, or the bounds are too loose to say.
+
+    Variation far below the `peak` that the part is known to reach on that path does not count.
+    """
+    surely_reached = np.abs(np.clip(0, low, high))
+    np.maximum.at(peak, path, np.nan_to_num(surely_reached, posinf=0).max(axis=0))
+    widths = np.nan_to_num(high - low, posinf=np.inf)
+    whole, widest = widths[0], widths[1:].max(axis=0)
+    is_even = (whole / 64 <= widest) & (widest < 0.8 * whole)
+    return ~is_even & (whole > 1e-12 * peak[path] + 1e-300)
+
+
+@lru_cache(maxsize=128)
+def _parts(formulas: tuple[sympy.Expr, ...]) -> tuple[sympy.Expr, ...]:
+    """All that can shape a pulse. Each is judged alone, so a large one hides no small one."""
+    parts = []
+    for e in (e for formula in formulas for e in sympy.preorder_traversal(formula)):
+        timed = [argument for argument in e.args if argument.has(TIME)]
+        if not timed:
+            continue
+        if e.is_Relational:
+            parts.append(sympy.Heaviside(e.lhs - e.rhs, 1))
+        elif e.func in (sympy.Min, sympy.Max):  # one argument may pass another only briefly
+            gaps = [sympy.factor_terms(a - b) for a, b in combinations(e.args, 2)]
+            parts += [sympy.Heaviside(gap, 1, evaluate=False) for gap in gaps]
+        elif e.is_Mul and len(timed) > 1:
+            parts.append(sympy.Mul(*timed))
+        elif e.is_Pow or e.func in (sympy.Heaviside, sympy.sin, sympy.cos, *RISING):
+            parts.append(e)
+    return tuple(dict.fromkeys(part for part in parts if part.has(TIME)))
+
+
+def _values(model: Model) -> dict[str, Any]:
+    return {**model.parameters, **model.states, **typical_delays(model)}
+
+
+def with_ramps(model: Model, step: sympy.Symbol) -> sympy.ImmutableMatrix:
+    """The rates with each jump in time averaged over a step, which keeps Heun's second order."""
+
+    def ramp(jump: sympy.Heaviside) -> sympy.Expr:
+        ends = [jump.args[0].xreplace({TIME: TIME + side * step / 2}) for side in (-1, 1)]
+        above = sum(sympy.Max(x, 0, evaluate=False) for x in ends)
+        total = sum(sympy.Max(x, -x, evaluate=False) for x in ends)
+        return (above + 1e-300 * jump.args[1]) / (total + 1e-300)
+
+    states = [kind(name) for name in model.states for kind in (sympy.Symbol, sympy.Function)]
+    jumps = [e for e in model.rates.atoms(sympy.Heaviside) if e.has(TIME) and not e.has(*states)]
+    return model.rates.xreplace({jump: ramp(jump) for jump in jumps})
+
+
+def clear_of_jumps(times: np.ndarray, stops: np.ndarray, step: float) -> tuple[np.ndarray, ...]:
+    """For each time, two from which to extrapolate to it, since a ramp rounds a corner off."""
+    jumps = np.r_[-np.inf, stops[1:][np.diff(stops) <= 1e-14 * np.abs(stops[1:])], np.inf]
+    after = np.searchsorted(jumps, times, side="right")
+    since, before = times - jumps[after - 1], jumps[after] - times
+    shift = 2 * step * np.where(since < 2 * step, 1, np.where(before < 2 * step, -1, 0))
+    shift[(times == times[0]) | (times + 2 * shift < times[0])] = 0
+    return times + shift, times + 2 * shift
+
+
+def shortest_pulse(model: Model, times: np.ndarray) -> tuple[float, float]:
+    """The width at half height of the shortest pulse or gap in a rate or noise, and its time."""
+    formulas = formulas_of(model) + tuple(g for g in without_lags(model.diffusion) if g.has(TIME))
+    shortest = np.inf, np.nan
+    if not formulas or len(times) == 1:
+        return shortest
+    from scipy.signal import find_peaks
+
+    edges = np.append(times[0], stops(model, times, formulas=formulas)[0])
+    at = partial(np.interp, xp=8 * np.arange(len(edges)), fp=edges)
+    t, values = at(np.arange(8 * len(edges) - 7)), _values(model)
+    for curve in numeric(_curves(formulas, tuple(model.states)), ("t", *values))(
+        t, *values.values()
+    ):
+        curve = np.nan_to_num(curve, posinf=0, neginf=0)
+        # A pulse may be on from the start, and so lack the side on which it rises.
+        opens = curve[0] == curve.max() and np.interp(t[0] + np.ptp(t) / 4, t, curve) < curve.mean()
+        for signed in np.append(curve.min() if opens else curve[0], curve), -np.r_[curve[0], curve]:
+            _, found = find_peaks(signed, prominence=1e-6 * np.abs(curve).max(), width=0)
+            begins, ends = at(found["left_ips"] - 1), at(found["right_ips"] - 1)
+            # Two phases that share an end point overlap for an instant, which is no pulse.
+            lasting = ends - begins > 1e-13 * np.abs(edges).max()
+            shortest = min([shortest, *zip((ends - begins)[lasting], begins[lasting], strict=True)])
+    return shortest
+
+
+@lru_cache(maxsize=128)
+def _curves(formulas: tuple[sympy.Expr, ...], states: tuple[str, ...]) -> tuple[sympy.Expr, ...]:
+    """The formulas, and their pieces without states, which a state that starts at 0 cannot hide."""
+    symbols = list(map(sympy.Symbol, states))
+    mixed = [e for each in formulas for e in sympy.preorder_traversal(each) if e.has(*symbols)]
+    pieces = [e.as_independent(*symbols)[0] for e in mixed if e.is_Add or e.is_Mul]
+    return (*formulas, *(piece for piece in pieces if piece.has(TIME)))
+
+
+def warn_of_long_step(model: Model, times: np.ndarray, dt: float) -> None:
+    try:
+        width, start = shortest_pulse(model, times)
+    except SolverError:  # so many cycles that the first of them must stand for the rest
+        width, start = shortest_pulse(model, times[0] + np.array([0, 1000 * dt]))
+    if STEPS_A_PULSE * dt > 1.001 * width:
+        message = (
+            f"dt = {dt:g} is too long for the pulse near t = {start:.6g}, which lasts {width:.3g}: "
+            f"the steps may miss or exaggerate it. Use dt = {width / 20:.1g} or less."
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
