@@ -134,8 +134,9 @@ threshold:
   importance: 3
   control: Figure 1 with a tenth of both infection rates
   note: >-
-    The statement follows directly on the formula, so we use that $R_0$. With $\delta \ge \psi$ it is true
-    of the largest eigenvalue, by which the paper defines $R_0$. We test Figure 1 with a hundredth of $\beta_V$.
+    Our case is Figure 1 with a hundredth of $\beta_V$. The statement follows directly on the formula, so
+    we use that $R_0$. With $\delta \ge \psi$ it is true of the largest eigenvalue, by which the paper
+    defines $R_0$.
   finding: Infection can persist among humans although the paper's $R_0$ is below 1.
   survives: The disease-free state is stable if both $R_{0H}$ and $R_{0V}$ are below 1 and $\delta \ge \psi$.
   support: argument
