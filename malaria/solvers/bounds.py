@@ -10,7 +10,11 @@ import sympy
 from malaria.model.formulas import TIME, numeric
 
 Interval = tuple[Any, Any]
-RISING = {sympy.exp: np.exp, sympy.tanh: np.tanh, sympy.log: lambda x: np.log(np.maximum(x, 0))}
+RISING: dict[Any, Any] = {
+    sympy.exp: np.exp,
+    sympy.tanh: np.tanh,
+    sympy.log: lambda x: np.log(np.maximum(x, 0)),
+}
 RISING_IN_EACH = {sympy.Add: np.add, sympy.Min: np.minimum, sympy.Max: np.maximum}
 
 

@@ -50,7 +50,8 @@ def solve(
     stretches, until, solver, is_deep = _stretches(model, times), t, None, False
     done, checkpoint, largest = 1, t, abs(state).max()
     for step in range(1, MAX_STEPS):
-        was_deep, is_deep = is_deep, (is_small := abs(state) < small).any()
+        is_small = abs(state) < small
+        was_deep, is_deep = is_deep, bool(is_small.any())
         if was_deep or is_deep:
             watch.see(t, state)
         if done == len(times):

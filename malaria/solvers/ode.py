@@ -68,15 +68,15 @@ def solve_ode(
     results.check_size(model, grid, paths=1)
     delays = DelayOptions(history, delay_nodes, delay_tail, DELAY_NODES)
     settings = delays.check(model)
-    stable = troughs.without_cancellation(model)
+    stable = troughs.without_cancellation(model.without_noise() if model.noise else model)
     if method == "euler":
         if dt is None:
             raise ValueError("method='euler' needs a step, such as dt=0.01.")
-        tolerances, plain = checked_tolerances(1e-10, None), stable.without_noise()
+        tolerances = checked_tolerances(1e-10, None)
         probed = np.union1d(grid, np.linspace(grid[0], grid[-1], PROBES))
-        ensemble = Ensemble(troughs.with_trickle(plain, grid), probed)
+        ensemble = Ensemble(troughs.with_trickle(stable, grid), probed)
         values, _ = ensemble.arrays(sde.stepping_task(ensemble, dt, delays, 0, "allow", False))
-        pulses.warn_of_long_step(plain, grid, dt)
+        pulses.warn_of_long_step(stable, grid, dt)
         values = _watched(model, probed, values, grid)
         settings |= {"method": "euler", "dt": dt}
     elif method != "adaptive":

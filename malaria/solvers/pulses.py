@@ -173,7 +173,7 @@ def shortest_pulse(model: Model, times: np.ndarray) -> tuple[float, float]:
     from scipy.signal import find_peaks
 
     edges = np.append(times[0], stops(model, times, formulas=formulas)[0])
-    at = partial(np.interp, xp=8 * np.arange(len(edges)), fp=edges)
+    at: Callable[..., Any] = partial(np.interp, xp=8 * np.arange(len(edges)), fp=edges)
     t, values = at(np.arange(8 * len(edges) - 7)), _values(model)
     for curve in numeric(_curves(formulas, tuple(model.states)), ("t", *values))(
         t, *values.values()
@@ -186,7 +186,10 @@ def shortest_pulse(model: Model, times: np.ndarray) -> tuple[float, float]:
             begins, ends = at(found["left_ips"] - 1), at(found["right_ips"] - 1)
             # Two phases that share an end point overlap for an instant, which is no pulse.
             lasting = ends - begins > 1e-13 * np.abs(edges).max()
-            shortest = min([shortest, *zip((ends - begins)[lasting], begins[lasting], strict=True)])
+            # Nor is the tip of a slow wave that the run's start or end has cut off.
+            is_inside = np.minimum(begins - t[0], t[-1] - ends) > ends - begins
+            real = lasting & (is_inside | (found["prominences"] > np.ptp(curve) / 2))
+            shortest = min([shortest, *zip((ends - begins)[real], begins[real], strict=True)])
     return shortest
 
 

@@ -107,3 +107,9 @@ def test_a_fixed_step_that_is_too_long_for_a_pulse_is_reported(run):
     run(BOX, 0.1)
     for no_pulse in {"k": 0}, {"s": 200}, {"k": 0.01, "w": 500}:
         run(BOX.with_values(**no_pulse), 5)
+
+
+def test_a_season_that_peaks_near_an_end_of_the_run_is_no_pulse():
+    model = Model({"X": 0}, {"s": 0}, [Transition("1 + cos(2*pi*(t - s)/365)", {"X": 1})])
+    for s in -2, 0, 2:
+        solve_ode(model.with_values(s=s), [0, 730], method="euler", dt=1)
