@@ -61,7 +61,7 @@ def test_a_path_with_a_pulse_does_not_depend_on_the_others():
         ("step(cos(2*pi*t/1000) - cos(pi/1000))", 10),
         ("exp(-pi*(100*(t - 5000))**2)", 0.01),
         ("1e5*step(t - 777)*step(777.00001 - t)", 1),
-        ("max(t, 3001 - 2*abs(t - 3000))/1e4", 5000 + 2 / 3e4),
+        ("max(t/1e4, 1.3 - 2*abs(t - 3000))", 5000.5),
     ],
 )
 def test_a_counter_adds_up_awkward_pulses(rate, total):
