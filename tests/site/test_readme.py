@@ -14,7 +14,7 @@ README = (ROOT / "README.md").read_text("utf-8")
 def test_the_count_of_verdicts_is_that_of_the_results(built):
     results = [json.loads(path.read_bytes()) for path in (built / "results").glob("*.json")]
     counts = Counter(claim["verdict"] for chapter in results for claim in chapter["claims"])
-    sentence = re.search(r"Code gives each[^.]*", README).group()
+    sentence = re.search(r"Of \d+ claims[^.]*", README).group()
     stated = [int(number) for number in re.findall(r"\d+", sentence)]
     assert stated == [counts.total(), *(counts[verdict] for verdict in VERDICTS)]
 
