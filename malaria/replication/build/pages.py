@@ -93,12 +93,15 @@ def _gravity(claim: dict[str, Any]) -> int:
 
 def _card(chapter: Chapter, claim: dict[str, Any]) -> str:
     evidence = chapter.address + markup.anchor(claim["evidence"])
+    # The verdict stands beside the paper's claim, never beside our finding.
+    judged = f"{badge(claim['verdict'])} {inline(claim['what'])}"
+    if finding := claim.get("finding"):
+        judged = f"{inline(finding)}</p><p>The paper's claim: {judged}"
     return (
-        f'<div class="malaria-card"><p class="malaria-heading">{badge(claim["verdict"])} '
-        f"{inline(claim.get('finding') or claim['what'])}</p>"
-        f"{markup.paragraphs(markup.remark(claim))}"
-        f'{markup.pair(claim)}<p class="malaria-source">{inline(claim["where"])} · '
-        f'<a href="{evidence}">Evidence in “{inline(chapter.title)}”</a></p></div>'
+        f'<div class="malaria-card"><p class="malaria-heading">{judged}</p>{markup.pair(claim)}'
+        f'{markup.paragraphs(markup.remark(claim))}<p class="malaria-source">'
+        f'{inline(claim["where"])} · <a href="{evidence}">Evidence in “{inline(chapter.title)}”</a>'
+        "</p></div>"
     )
 
 

@@ -42,7 +42,8 @@ def settle(judgements: Sequence[Judgement]) -> list[Claim]:
             same = [other for other in judgements if set(other.changes) == set(each.changes)]
             spoiled = [other.claim for other in same if other.spoiled and _stands(other.claim)]
             if spoiled:
-                cost = f" But the change spoils another claim ({spoiled[0].where}: {spoiled[0].what})."
+                victim = f"{spoiled[0].where}: {spoiled[0].what}"
+                cost = f" But the change spoils another claim ({victim})."
                 claim = replace(claim, reason=claim.reason + cost)
             else:
                 claim = replace(claim, verdict="explained")
