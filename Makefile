@@ -19,7 +19,7 @@ test-oldest: $(READY)
 	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable .
 	$(BIN)/uv pip install --quiet --python .venv/oldest --constraint requirements.txt \
 		pytest pytest-xdist hypothesis
-	.venv/oldest/bin/pytest -n 2 $(OLDEST_TESTS)
+	.venv/oldest/bin/pytest -n 2 -m "" $(OLDEST_TESTS)
 
 test-slow: $(READY)
 	$(BIN)/pytest -n auto --maxprocesses 4 -m slow

@@ -45,7 +45,10 @@ def ends(name):
 def cases(settings):
     return [
         pytest.param(
-            name, each, id=f"{name}-" + ",".join(f"{k}={v}" for k, v in each["set"].items())
+            name,
+            each,
+            id=f"{name}-" + ",".join(f"{k}={v}" for k, v in each["set"].items()),
+            marks=[pytest.mark.slow] * (name == "tutorial"),
         )
         for name in PLANS
         for each in settings(name)

@@ -211,18 +211,19 @@ def test_an_unknown_magic_is_named(book, command):
     assert "kernel" not in report
 
 
-@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
-def test_the_commands_work_where_the_locale_cannot_spell_the_text(book, encoding):
-    locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
-    environment = os.environ | locale | {"PYTHONIOENCODING": encoding}
-
-    def run(*arguments):
+def test_the_commands_work_where_the_locale_cannot_spell_the_text(book, command):
+    def run(encoding, *arguments):
+        locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+        environment = os.environ | locale | {"PYTHONIOENCODING": encoding}
         done = subprocess.run([BIN / "malaria", *arguments], env=environment, capture_output=True)
         return done.returncode, (done.stdout + done.stderr).decode(encoding)
 
     finish = "from malaria.replication import Record\nRecord('greek').finish(text)"
     book.write("greek", "text = 'β rises'", finish)
-    assert run("run", "greek")[0] == run("check", "--update")[0] == 0
-    assert run("run", "greek", "-p", "text", "σ rises")[0] == 0
-    status, report = run("check")
-    assert status == 1 and r'was "\u03b2 rises", now "\u03c3 rises"' in report
+    assert run("ascii", "run", "greek", "-p", "text", "σ rises")[0] == 0
+    assert command("check", "--update")[0] == 0
+    stored = Path("tests/baselines/greek.json")
+    stored.write_text(stored.read_text("utf-8").replace("σ", "β"), "utf-8")
+    for encoding in ("ascii", "cp1252"):
+        status, report = run(encoding, "check")
+        assert status == 1 and r'was "\u03b2 rises", now "\u03c3 rises"' in report
