@@ -26,6 +26,8 @@ def test_the_readmes_example_prints_what_its_comments_say(capsys):
 
 def test_the_differential_equations():
     assert malaria.solve_ode(DECAY, [0, 1]).I[-1] == pytest.approx(LEFT)
+    # This needs LSODA to read its tolerances afresh at each step.
+    assert malaria.solve_ode(DECAY, [0, 300]).I[-1] / np.exp(-300) == pytest.approx(40)
     moments = malaria.ode_moments(DECAY, [0, 1], {"g": stats.gamma(4, scale=0.25)}, nodes=8)
     assert moments.I.sel(statistic="mean")[-1] == pytest.approx(40 / 1.25**4, rel=1e-5)
     delayed = malaria.Model(

@@ -35,13 +35,15 @@ def settle_in_range(
             x[:, 1:][np.abs(x[:, 1:]) < DEEPEST] = 0
         if lowest[i].min() >= np.max(low) and (np.min(high) == np.inf or x.max() <= np.min(high)):
             continue
+        rows = np.flatnonzero(((x < low) | (x > high)).any(axis=1))  # few, as a rule
+        x, low, high = (np.broadcast_to(each, x.shape)[rows] for each in (x, low, high))
         slack = min(100 * tolerances.rtol, 1e-6) * np.abs(x).max(axis=1, keepdims=True)
         slack += max(10 * tolerances.atol, 1e-12)
         outside = (x < low - slack) | (x > high + slack)
-        np.copyto(x, np.clip(x, low, high), where=~outside.any(axis=1, keepdims=True))
-        when = times[outside.argmax(axis=1)]
-        earlier = outside.any(axis=1) & ~(left_at <= when)
-        left_at[earlier], left_by[earlier] = when[earlier], i + 1
+        leaves, when = outside.any(axis=1), times[outside.argmax(axis=1)]
+        values[rows[~leaves], i] = np.clip(x, low, high)[~leaves]
+        earlier = leaves & ~(left_at[rows] <= when)
+        left_at[rows[earlier]], left_by[rows[earlier]] = when[earlier], i + 1
     return exit_labels(["", *model.states], left_at, left_by)
 
 

@@ -175,7 +175,9 @@ def _solve_chunk(
     values: dict[str, Any] = {**model.parameters, **model.states, **drawn}
     within_ranges(model, values, " Draw it from a narrower or a truncated distribution.")
     initial = np.array([np.broadcast_to(values[s], len(out)) for s in model.states], dtype=float)
-    out[:, :, 0], regrown = initial.T, np.zeros(len(out))
+    regrown = np.zeros(len(out))
+    if len(times) == 1:
+        out[:, :, 0] = initial.T
     grid = np.append(times, np.inf), len(times)
     accuracy = *astuple(tolerances), tolerances.resolved, tolerances.small(model)
     limits = *accuracy, ode.longest_step(model, times, None), lsoda.MAX_STEPS
@@ -187,7 +189,8 @@ def _solve_chunk(
             break
         some = slice(begin, begin + size)
         stops, first_stops = pulses.stops(model, times, {n: drawn[n][some] for n in timing})
-        arrays = initial[:, some].copy(), stops, np.resize(first_stops, size), regrown[some]
+        first_stops = first_stops if timing else np.zeros(size, dtype=np.int64)
+        arrays = initial[:, some].copy(), stops, first_stops, regrown[some]
         part = replace(program, extra={name: x[some] for name, x in drawn.items()})
         part.run(first + begin, out[some], control, *grid, *arrays, *limits)
     labels = {name: x for name, x in drawn.items() if name not in model.states}

@@ -87,11 +87,12 @@ def attempt_step(w: Floats) -> None:
 
 
 @inline
-def lanes_with_a_small_state(w: Floats, small: Floats) -> int:
+def lanes_with_a_small_state(w: Floats, small: Floats, at_most: float) -> int:
     lanes = 0
     for i in range(model.STATES):
+        below = min(small[i], at_most)
         for lane in range(LANES):
-            lanes |= flag(abs(w[model.STATE + i * LANES + lane]) < small[i], lane)
+            lanes |= flag(abs(w[model.STATE + i * LANES + lane]) < below, lane)
     return lanes
 
 
@@ -240,7 +241,7 @@ def run(
     max_steps: int,
 ) -> int:
     start, end = times[0], times[outputs - 1]
-    begun = sweep = deep = 0
+    begun = sweep = deep = sunk = 0
     busy = 0  # a mask of the lanes that have an output still due
     for lane in range(LANES):
         w[model.DUE + lane], w[model.UNTIL + lane] = math.inf, end
@@ -260,7 +261,7 @@ def run(
             w[model.STEP + lane] = min(1e-4 * (end - start), until - start)
             begun, busy = begun + 1, busy | flag(True, lane)
 
-        were_deep, deep = deep, busy & lanes_with_a_small_state(w, small)
+        were_deep, deep = deep, busy & lanes_with_a_small_state(w, small, math.inf)
         attempt_step(w)
         if sinks and (deep or were_deep):
             set_floors(w, atol, small, end - start)
@@ -278,7 +279,8 @@ def run(
             w[model.TIME + lane] += 1e-14 * abs(t)  # the cause lies just ahead
             return lane
         accept_or_retry(w, stops, end, longest)
-        if deep:
-            watch_troughs(w, deep, small, resolved, sinks, regrown)
+        sunk = deep & (sunk | lanes_with_a_small_state(w, small, resolved)) if deep else 0
+        if sunk:
+            watch_troughs(w, sunk, small, resolved, sinks, regrown)
         control[PATHS_DONE], sweep = max(begun - LANES, 0), sweep + 1
     return NO_FAULT
