@@ -1,6 +1,8 @@
 PYTHON ?= $(shell command -v python3.11 >/dev/null && echo python3.11 || echo python3)
 BIN := .venv/bin
 READY := .venv/.installed
+# The tests start Python many times, and each start is slow without bytecode.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: book test test-oldest test-slow lint lab bench lock
 

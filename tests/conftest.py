@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -86,6 +87,11 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
+def listens(address):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", int(address.rpartition(":")[2]))) == 0
+
+
 @pytest.fixture
 def jupyterlab(tmp_path):
     """Runs `malaria lab` on a free loopback port, and gives the address with its token."""
@@ -109,7 +115,8 @@ def jupyterlab(tmp_path):
             )
         try:
             pattern = r"(http://127\.0\.0\.1:\d+)/lab\?token=(\w+)"
-            while not (found := re.search(pattern, log.read_text())):
+            # The server prints its address a moment before it listens there.
+            while not (found := re.search(pattern, log.read_text())) or not listens(found[1]):
                 assert server.poll() is None, log.read_text()
                 time.sleep(0.1)
             yield found[1], found[2]
